@@ -16,6 +16,8 @@ const (
 	finestSlowCoV = 0.01
 	// roughCoV is enough for a limit whose beta is more than clearOfTarget from its target.
 	roughCoV, clearOfTarget = 0.05, 0.3
+	// The jitter of FORM, and that of a response surface. To correct for less would cost a round and gain nothing.
+	formJitter, surfaceJitter = 1e-4, 0.002
 )
 
 // A check is the sampling of one constraint at one design.
@@ -26,12 +28,12 @@ type check struct {
 	jitter      float64 // how far the inner loop's beta may stray between neighbouring designs
 }
 
-func bounded(beta float64) float64 { return max(-certain, min(beta, certain)) }
+func bounded(beta float64) float64 { return max(-certainBeta, min(beta, certainBeta)) }
 
 func (c check) beta() float64 { return bounded(gauss.Beta(c.Pf)) }
 
-// unfailing reports that no search met a failure. There is then nothing to correct by, however weak the bound.
-func (c check) unfailing() bool { return c.Status == limitstates.NoFailures && c.Invalid == 0 }
+// noFailures reports that no search met a failure. There is then nothing to correct by, however weak the bound.
+func (c check) noFailures() bool { return c.Status == limitstates.NoFailures && c.Invalid == 0 }
 
 // unfinished reports that the check gives Pf no upper bound. Its estimate can lead the search, but cannot meet a target.
 func (c check) unfinished() bool { return c.Status == limitstates.NotConverged && c.High == 1 }
@@ -39,12 +41,12 @@ func (c check) unfinished() bool { return c.Status == limitstates.NotConverged &
 // undecided reports that an unfinished check does not show the target to be missed either.
 func (c check) undecided() bool { return c.unfinished() && gauss.Beta(c.Low) >= c.target }
 
-// assured is the lower end of beta's interval, which counts an invalid sample as a failure.
+// lowerBeta is the lower end of beta's interval, which counts an invalid sample as a failure.
 // An unfinished check has none, and gives its estimate.
-func (c check) assured() float64 {
+func (c check) lowerBeta() float64 {
 	switch {
-	case c.unfailing():
-		return certain
+	case c.noFailures():
+		return certainBeta
 	case c.unfinished() && math.IsNaN(c.Pf):
 		return c.approximate
 	case c.unfinished():
@@ -53,23 +55,23 @@ func (c check) assured() float64 {
 	return bounded(gauss.Beta(c.High))
 }
 
-// noise is the half-width of beta's interval.
-func (c check) noise() float64 {
+// halfWidth is the half-width of beta's interval.
+func (c check) halfWidth() float64 {
 	if width := gauss.Beta(c.Low) - c.beta(); numeric.Finite(width) && !c.unfinished() {
 		return width
 	}
 	return 0
 }
 
-// dependable is the beta to design by. It is a little below the assured one, so that the next check is likely to pass.
-func (c check) dependable() float64 { return c.assured() - c.noise()/2 - c.jitter }
+// designBeta is the beta to design by. It is a little below lowerBeta, so that the next check is likely to pass.
+func (c check) designBeta() float64 { return c.lowerBeta() - c.halfWidth()/2 - c.jitter }
 
-func (c check) meets() bool { return c.assured() >= c.target && !c.unfinished() }
-func (c check) binds() bool { return c.dependable() < c.target+max(2*c.noise(), feasible) }
+func (c check) meets() bool { return c.lowerBeta() >= c.target && !c.unfinished() }
+func (c check) binds() bool { return c.designBeta() < c.target+max(2*c.halfWidth(), betaNoise) }
 
 // sample checks constraint i at x to a CoV or, given 0, with no more effort than its distance from the target calls for.
 func (s *search) sample(x []float64, i int, cov float64) (check, error) {
-	indices, err := s.indicesAt(x)
+	approximations, err := s.approximationsAt(x)
 	if err != nil {
 		return check{}, err
 	}
@@ -78,29 +80,31 @@ func (s *search) sample(x []float64, i int, cov float64) (check, error) {
 		return check{}, err
 	}
 	problem = problem.Only(s.constraints[i].limit)
-	c := check{approximate: indices[i].beta, target: s.constraints[i].target, jitter: 1e-4}
+	c := check{approximate: approximations[i].beta, target: s.constraints[i].target, jitter: formJitter}
 	if s.isSlow(problem) {
-		c.jitter = 0.002
+		c.jitter = surfaceJitter
 	}
-	if cov == 0 && c.approximate > c.target+1 && !s.isSlow(problem) {
-		if c.Estimate, err = s.ruleOut(problem, c.target); err != nil || c.unfailing() {
+	if cov == 0 && c.approximate > c.target+farFromTarget && !s.isSlow(problem) {
+		c.Estimate, err = s.ruleOut(problem, c.target)
+		if err != nil || c.noFailures() {
 			return c, err
 		}
 	}
 	if cov == 0 && math.Abs(c.approximate-c.target) > clearOfTarget {
-		c.Estimate, err = s.estimate(problem, indices[i].points, max(s.CoV, roughCoV))
-		if err != nil || math.Abs(c.assured()-c.target) > clearOfTarget {
+		c.Estimate, err = s.estimate(problem, approximations[i].points, max(s.CoV, roughCoV))
+		if err != nil || math.Abs(c.lowerBeta()-c.target) > clearOfTarget {
 			return c, err
 		}
 	}
-	c.Estimate, err = s.estimate(problem, indices[i].points, max(cov, s.CoV))
+	c.Estimate, err = s.estimate(problem, approximations[i].points, max(cov, s.CoV))
 	return c, err
 }
 
 // ruleOut counts enough plain samples that meeting no failure shows the target met
 // with room to spare. That is far cheaper than estimating a Pf of 1e-12.
 func (s *search) ruleOut(p *limitstates.Problem, target float64) (mc.Estimate, error) {
-	const failuresAtTarget, mostSamples = 30, 1e7
+	const failuresAtTarget = 30 // expected; to meet none then has a probability of e⁻³⁰
+	const mostSamples = 1e7
 	samples := failuresAtTarget / gauss.Pf(target)
 	if samples > mostSamples {
 		return mc.Estimate{}, nil
@@ -114,7 +118,7 @@ func (s *search) ruleOut(p *limitstates.Problem, target float64) (mc.Estimate, e
 
 func (s *search) estimate(p *limitstates.Problem, designPoints [][]float64, cov float64) (mc.Estimate, error) {
 	if s.isSlow(p) {
-		return s.learn(p, gauss.Z95*max(cov, finestSlowCoV))
+		return s.activeLearning(p, gauss.Z95*max(cov, finestSlowCoV))
 	}
 	return mc.Auto(s.ctx, p, mc.Options{Seed: s.Seed, Threads: s.Threads, CoV: cov, DesignPoints: designPoints})
 }

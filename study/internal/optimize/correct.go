@@ -9,10 +9,21 @@ import (
 
 const (
 	mostRounds = 10
-	// An inner loop that errs by more than notableError has the slope of its error measured too, by
-	// differences over slopeSpacing of the unit cube. At a vertex the slope has no say in where the
-	// optimum lies, and is measured only to speed the correction of a grossError.
-	notableError, grossError, slopeSpacing = 0.05, 0.2, 0.04
+	// The first trust regions, in the unit cube, of a search after sampling and of a feasibility restoration.
+	correctionRadius, restorationRadius = 0.1, distinctDistance / 4
+	// A constraint within activeTolerance of zero is active, and one further below is violated.
+	activeTolerance = 1e-4
+)
+
+// An inner loop that errs in beta by more than notableError has the gradient of its error measured too, by
+// differences over errorSpacing of the unit cube. At a vertex that gradient has no say in where the
+// optimum lies, and is measured only to speed the correction of a grossError.
+const (
+	notableError = 0.05
+	grossError   = 0.2
+	errorSpacing = 0.04
+	// The CoV of Pf for those differences is the error over this: a large error needs less precision.
+	errorPerCoV = 15
 )
 
 func (c *candidate) met() bool {
@@ -27,10 +38,10 @@ func (c *candidate) beats(other *candidate) bool {
 	case c.met() || other.met():
 		return c.met()
 	}
-	return c.shortfall() < other.shortfall()
+	return c.violation() < other.violation()
 }
 
-// correct samples the candidate, adds what the inner loop missed to its betas, and descends
+// correct samples the candidate, adds what the inner loop missed to its betas, and searches
 // again, until the design stays put. If it never does, the candidate is the best design sampled.
 func (s *search) correct(c *candidate) error {
 	corrections := make([]correction, len(s.constraints))
@@ -42,9 +53,9 @@ func (s *search) correct(c *candidate) error {
 		if round == 0 || c.beats(&best) {
 			best = *c
 		}
-		next, settled, err := s.descent(s.terrain(corrections), 0.1).from(c.point)
-		if err == nil && next.shortfall() > 1e-4 {
-			next, err = s.descent(s.terrain(corrections), distinct/4).mend(next)
+		next, settled, err := s.sqp(s.designProblem(corrections), correctionRadius).solve(c.point)
+		if err == nil && next.violation() > activeTolerance {
+			next, err = s.sqp(s.designProblem(corrections), restorationRadius).restoreFeasibility(next)
 		}
 		if err != nil {
 			return err
@@ -62,18 +73,23 @@ func (s *search) correct(c *candidate) error {
 
 // staysFor reports whether moving to next would gain nothing that sampling could tell from noise.
 func (c *candidate) staysFor(next point) bool {
-	if slices.ContainsFunc(c.checks, func(c check) bool { return !(c.assured() >= c.target) }) {
-		return next.shortfall() > 1e-4 && next.shortfall() > 0.98*c.shortfall()
+	const (
+		leastProgress = 0.02 // the share of a violation that a move must remove
+		spareJitters  = 5    // a constraint that exceeds so many jitters has safety to spare
+		leastMove     = distinctDistance / 10
+	)
+	if slices.ContainsFunc(c.checks, func(c check) bool { return !(c.lowerBeta() >= c.target) }) {
+		return next.violation() > activeTolerance && next.violation() > (1-leastProgress)*c.violation()
 	}
 	for i, check := range c.checks {
-		if next.margins[i] < 1e-4 && c.margins[i] > max(check.noise(), 5*check.jitter) {
+		if next.constraints[i] < activeTolerance && c.constraints[i] > max(check.halfWidth(), spareJitters*check.jitter) {
 			return false // this limit has safety to spare, and it is what holds the cost up
 		}
 	}
-	return floats.Distance(c.x, next.x, math.Inf(1)) < distinct/10 || next.cost >= c.cost-1e-5*math.Abs(c.cost)
+	return floats.Distance(c.x, next.x, math.Inf(1)) < leastMove || next.cost >= c.cost-costTolerance*math.Abs(c.cost)
 }
 
-// sampleCandidate checks every constraint at c, and brings the corrections and c's margins up to date.
+// sampleCandidate checks every constraint at c, and brings the corrections and c's constraints up to date.
 func (s *search) sampleCandidate(c *candidate, corrections []correction) (err error) {
 	c.checks = make([]check, len(s.constraints))
 	betas := make([]float64, len(s.constraints))
@@ -82,7 +98,8 @@ func (s *search) sampleCandidate(c *candidate, corrections []correction) (err er
 		tolerated = grossError
 	}
 	for i := range s.constraints {
-		if c.checks[i], err = s.sample(c.x, i, 0); err != nil {
+		c.checks[i], err = s.sample(c.x, i, 0)
+		if err != nil {
 			return err
 		}
 		betas[i] = c.checks[i].beta()
@@ -90,7 +107,8 @@ func (s *search) sampleCandidate(c *candidate, corrections []correction) (err er
 			return err
 		}
 	}
-	if c.point, err = s.terrain(corrections).at(c.x); err != nil {
+	c.point, err = s.designProblem(corrections).at(c.x)
+	if err != nil {
 		return err
 	}
 	s.record(c, betas, true)
@@ -100,8 +118,8 @@ func (s *search) sampleCandidate(c *candidate, corrections []correction) (err er
 // isVertex reports whether as many limits and bounds bind at p as it has coordinates.
 func (p point) isVertex() bool {
 	binding := 0
-	for _, margin := range p.margins {
-		if margin < feasible {
+	for _, c := range p.constraints {
+		if c < betaNoise {
 			binding++
 		}
 	}
@@ -115,30 +133,32 @@ func (p point) isVertex() bool {
 
 // update makes the correction of constraint i agree with its check at x.
 func (s *search) update(c *correction, x []float64, i int, at check, tolerated float64) error {
-	if at.unfailing() {
-		*c = correction{offset: max(0, at.target+1-at.approximate)}
+	if at.noFailures() {
+		*c = correction{offset: max(0, at.target+farFromTarget-at.approximate)}
 		return nil
 	}
-	c.about, c.offset = x, at.dependable()-at.approximate
-	current := c.slope != nil && floats.Distance(x, c.slopeAt, math.Inf(1)) < slopeSpacing/2
-	matters := math.Abs(at.assured()-at.approximate) > tolerated+at.noise() && min(at.approximate, at.assured()) < at.target+clearOfTarget
-	if current || !matters || s.SlowModel != nil {
+	c.about = x
+	c.offset = at.designBeta() - at.approximate
+	current := c.gradient != nil && floats.Distance(x, c.gradientAt, math.Inf(1)) < errorSpacing/2
+	errs := math.Abs(at.lowerBeta()-at.approximate) > tolerated+at.halfWidth()
+	nearTarget := min(at.approximate, at.lowerBeta()) < at.target+clearOfTarget
+	if current || !errs || !nearTarget || s.SlowModel != nil {
 		return nil
 	}
-	missed := func(check check) point {
-		if check.unfailing() {
-			return point{cost: math.NaN()}
-		}
-		return point{cost: check.assured() - check.approximate}
-	}
-	here := missed(at)
-	here.x = x
-	slope, err := differences(func(x []float64) (point, error) {
-		check, err := s.sample(x, i, min(math.Abs(here.cost)/15, roughCoV/2)) // a large error needs less precision
-		p := missed(check)
-		p.x = x
-		return p, err
-	}, here, slopeSpacing)
-	c.slope, c.slopeAt = slope.cost, x
+	here := errorAt(x, at)
+	cov := min(math.Abs(here.cost)/errorPerCoV, roughCoV/2)
+	grad, err := finiteDifferences(func(x []float64) (point, error) {
+		check, err := s.sample(x, i, cov)
+		return errorAt(x, check), err
+	}, here, errorSpacing)
+	c.gradient, c.gradientAt = grad.cost, x
 	return err
+}
+
+// errorAt is a point whose cost is the sampled beta less the inner loop's.
+func errorAt(x []float64, c check) point {
+	if c.noFailures() {
+		return point{x: x, cost: math.NaN()}
+	}
+	return point{x: x, cost: c.lowerBeta() - c.approximate}
 }

@@ -1,9 +1,16 @@
 // Package optimize finds the cheapest design that meets every limit's target beta.
 //
-// It is a double loop. The outer one is sequential quadratic programming from
-// several starts. The inner one is FORM, or an adaptive response surface for a
-// slow model. The optimum is then checked by sampling, and moved until the
-// sampled betas, not the approximate ones, meet the targets.
+// It is the double loop of the reliability index approach, as Lü et al. (2017) apply it to a tunnel:
+//
+//		minimise cost(d)  subject to  βₖ(d) ≥ targetₖ for each limit k, and the bounds on d.
+//
+//	 1. The inner loop approximates each βₖ(d): by FORM (inner.go), or on a response surface for a slow model (slow.go).
+//	 2. The outer loop is sequential quadratic programming (sqp.go), from several starts (starts.go).
+//	 3. Sample each limit at the optimum (check.go).
+//	 4. Add the inner loop's error to its βₖ, and go back to 2 until the design stays put (correct.go).
+//
+// A tuning number whose comment gives no origin is a working value, and has not been optimised. Sampling, not those
+// numbers, decides whether a limit is met. The tests here, and TestOptimaWithKnownAnswers in study, check them as a set.
 package optimize
 
 import (
@@ -84,10 +91,13 @@ func Run(ctx context.Context, task Task) (*Result, error) {
 		return nil, err
 	}
 	// Sampling can reorder optima of nearly the same cost, so those are corrected too.
-	const mostCorrected, nearly = 3, 0.05
+	const mostCorrected, nearCost = 3, 0.05
 	var best *candidate
 	for _, c := range optima[:min(len(optima), mostCorrected)] {
-		if best != nil && (c.shortfall() > feasible || best.met() && c.cost > best.cost+nearly*math.Abs(best.cost)) {
+		if best != nil && c.violation() > betaNoise {
+			break
+		}
+		if best != nil && best.met() && c.cost > best.cost+nearCost*math.Abs(best.cost) {
 			break
 		}
 		if err := s.correct(c); err != nil {
@@ -104,20 +114,20 @@ func Run(ctx context.Context, task Task) (*Result, error) {
 type search struct {
 	ctx context.Context
 	Task
-	constraints []constraint
-	indices     map[string][]index // by design, since a slow model must not repeat itself
+	constraints    []constraint
+	approximations map[string][]approximation // by design, since a slow model must not repeat itself
 }
 
 // A constraint is a limit with a target.
 type constraint struct {
 	limit     int
 	target    float64
-	guide     guide
-	byMoments bool // the guide is momentGuide
+	innerLoop innerLoop
+	byMoments bool // the inner loop is momentLoop
 }
 
 func newSearch(ctx context.Context, task Task) (*search, error) {
-	s := &search{ctx: ctx, Task: task, indices: map[string][]index{}}
+	s := &search{ctx: ctx, Task: task, approximations: map[string][]approximation{}}
 	if s.CoV == 0 {
 		s.CoV = defaultCoV
 	}
@@ -129,9 +139,9 @@ func newSearch(ctx context.Context, task Task) (*search, error) {
 		if limit.Target == 0 {
 			continue
 		}
-		c := constraint{limit: k, target: limit.Target, guide: formGuide}
+		c := constraint{limit: k, target: limit.Target, innerLoop: formLoop}
 		if s.isSlow(p.Only(k)) {
-			c.guide = s.surfaceGuide()
+			c.innerLoop = s.surfaceLoop()
 		}
 		s.constraints = append(s.constraints, c)
 	}
@@ -191,10 +201,11 @@ func (s *search) conclude(c *candidate) (*Result, error) {
 			Met: check.meets(), Binds: check.binds(), BestAlone: math.NaN(),
 		}
 		if r.Status == Infeasible && !limit.Met {
-			var err error
-			if limit.BestAlone, err = s.bestAlone(c, i); err != nil {
+			beta, err := s.bestAlone(c, i)
+			if err != nil {
 				return nil, err
 			}
+			limit.BestAlone = beta
 		}
 		r.Limits = append(r.Limits, limit)
 	}

@@ -7,27 +7,36 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// A quadratic is the convex program: minimise ½ x'Hx + g'x subject to rows·x >= floors.
-type quadratic struct {
+// A quadraticProgram is convex: minimise ½ xᵀH x + gᵀx subject to A x ≥ b.
+type quadraticProgram struct {
 	h      *mat.SymDense
 	g      []float64
-	rows   [][]float64
-	floors []float64
+	rows   [][]float64 // A
+	floors []float64   // b
 }
 
-func (q *quadratic) require(row []float64, floor float64) {
-	q.rows, q.floors = append(q.rows, row), append(q.floors, floor)
+func (q *quadraticProgram) require(row []float64, floor float64) {
+	q.rows = append(q.rows, row)
+	q.floors = append(q.floors, floor)
 }
 
 // solve gives the minimum and the multiplier of each row, by a primal-dual interior-point
-// method (Nocedal and Wright, section 16.6), which redundant rows do not trouble.
-func (q *quadratic) solve() (x, multipliers []float64) {
-	const mostSteps, centring, smallestGap = 100, 0.1, 1e-13
+// method (Nocedal and Wright 2006, chapter 16), which redundant rows do not trouble. With the slacks y and
+// the multipliers λ, each step is Newton's towards the point of the central path where
+//
+//	H x + g = Aᵀλ,   A x - y = b,   yᵢ λᵢ = σ × the present mean of those products.
+func (q *quadraticProgram) solve() (x, multipliers []float64) {
+	const (
+		centring    = 0.1   // σ: a full step leaves this share of the gap
+		smallestGap = 1e-13 // near the rounding of a float64
+		mostSteps   = 100
+	)
 	n, m := len(q.g), len(q.rows)
 	x, multipliers = make([]float64, n), make([]float64, m)
 	slack := make([]float64, m)
 	for i := range m {
-		slack[i], multipliers[i] = max(1, -q.floors[i]), max(1, floats.Norm(q.g, math.Inf(1)))
+		slack[i] = max(1, -q.floors[i])
+		multipliers[i] = max(1, floats.Norm(q.g, math.Inf(1)))
 	}
 	for range mostSteps {
 		gap := floats.Dot(slack, multipliers) / float64(m)
@@ -43,7 +52,7 @@ func (q *quadratic) solve() (x, multipliers []float64) {
 			dSlack[i] = floats.Dot(row, x) + floats.Dot(row, dx) - q.floors[i] - slack[i]
 			dMultipliers[i] = (centring*gap-multipliers[i]*dSlack[i])/slack[i] - multipliers[i]
 		}
-		length := min(stayPositive(slack, dSlack), stayPositive(multipliers, dMultipliers))
+		length := min(stepToBoundary(slack, dSlack), stepToBoundary(multipliers, dMultipliers))
 		floats.AddScaled(x, length, dx)
 		floats.AddScaled(slack, length, dSlack)
 		floats.AddScaled(multipliers, length, dMultipliers)
@@ -51,8 +60,10 @@ func (q *quadratic) solve() (x, multipliers []float64) {
 	return x, multipliers
 }
 
-// newton is the step of x towards the point of the central path where slack × multiplier = gap.
-func (q *quadratic) newton(x, slack, multipliers []float64, gap float64) (dx []float64, ok bool) {
+// newton is the step of x towards yᵢ λᵢ = gap. With W = diag(λ/y), it solves
+//
+//	(H + AᵀW A) dx = -(H x + g) + Aᵀ (gap/y + W (b + y - A x)).
+func (q *quadraticProgram) newton(x, slack, multipliers []float64, gap float64) (dx []float64, ok bool) {
 	n := len(x)
 	system := mat.NewSymDense(n, nil)
 	system.CopySym(q.h)
@@ -75,12 +86,13 @@ func (q *quadratic) newton(x, slack, multipliers []float64, gap float64) (dx []f
 	return dx, !floats.HasNaN(dx)
 }
 
-// stayPositive is the longest step along dv, up to 1, that keeps v clear of zero.
-func stayPositive(v, dv []float64) float64 {
+// stepToBoundary is the longest step along dv, up to 1, that keeps v clear of zero.
+func stepToBoundary(v, dv []float64) float64 {
+	const fractionToBoundary = 0.99 // a usual value
 	length := 1.0
 	for i := range v {
 		if dv[i] < 0 {
-			length = min(length, -0.99*v[i]/dv[i])
+			length = min(length, -fractionToBoundary*v[i]/dv[i])
 		}
 	}
 	return length

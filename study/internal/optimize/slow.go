@@ -25,13 +25,13 @@ type plane struct {
 	gradient []float64
 }
 
-// surfaceGuide is FORM on an adaptive response surface, which starts about the design points of the design before.
-func (s *search) surfaceGuide() guide {
+// surfaceLoop is FORM on an adaptive response surface, which starts about the design points of the design before.
+func (s *search) surfaceLoop() innerLoop {
 	var previous [][]float64
-	return func(_ context.Context, p *limitstates.Problem) (index, error) {
+	return func(_ context.Context, p *limitstates.Problem) (approximation, error) {
 		planes, err := s.linearise(p, previous)
 		if err != nil {
-			return index{}, err
+			return approximation{}, err
 		}
 		previous = make([][]float64, len(planes))
 		for k := range planes {
@@ -53,7 +53,7 @@ func (s *search) surfaceGuide() guide {
 			}
 			return s.betaOfPlanes(near, shifted)
 		}
-		return index{beta: beta, nearby: nearby, spacing: 0.01}, err
+		return approximation{beta: beta, nearby: nearby, spacing: coarseSpacing}, err
 	}
 }
 
@@ -72,7 +72,7 @@ func (s *search) linearise(p *limitstates.Problem, start [][]float64) ([]plane, 
 			switch {
 			case checks[k].Members != nil:
 			case e.Status == limitstates.NoFailures:
-				planes[k].beta = certain
+				planes[k].beta = certainBeta
 			default:
 				planes[k] = plane{beta: e.FORM, u: e.DesignPoint}
 			}
@@ -134,7 +134,8 @@ func (s *search) betaOfPlanes(p *limitstates.Problem, planes []plane) (float64, 
 		if !numeric.Finite(plane.beta + floats.Sum(normal)) {
 			return math.NaN(), nil
 		}
-		betas, normals = append(betas, plane.beta), append(normals, normal)
+		betas = append(betas, plane.beta)
+		normals = append(normals, normal)
 	}
 	linear, err := slow.Planes(p.Dim(), checks, betas, normals)
 	if err != nil {
@@ -145,8 +146,8 @@ func (s *search) betaOfPlanes(p *limitstates.Problem, planes []plane) (float64, 
 	return formBeta(linear, form), err
 }
 
-// learn samples a slow model through a surrogate that is refined where it matters.
-func (s *search) learn(p *limitstates.Problem, tolerance float64) (mc.Estimate, error) {
+// activeLearning samples a slow model through a surrogate that is refined where it matters.
+func (s *search) activeLearning(p *limitstates.Problem, tolerance float64) (mc.Estimate, error) {
 	result, err := activelearn.Learn(s.ctx, p, activelearn.Options{Model: s.SlowModel, Seed: s.Seed, Batch: s.Batch, Tolerance: tolerance})
 	if err != nil {
 		return mc.Estimate{}, err

@@ -97,8 +97,8 @@ func TestAnUnfinishedCheckProvesNothing(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if r.Status != NotConverged || r.Limits[0].Met || !numeric.Within(unfinished.dependable()-3.2, 1e-9) {
-			t.Errorf("status %s, met %v, designing by beta %g", r.Status, r.Limits[0].Met, unfinished.dependable())
+		if r.Status != NotConverged || r.Limits[0].Met || !numeric.Within(unfinished.designBeta()-3.2, 1e-9) {
+			t.Errorf("status %s, met %v, designing by beta %g", r.Status, r.Limits[0].Met, unfinished.designBeta())
 		}
 	}
 }

@@ -6,211 +6,222 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/adit-tunnel/adit/internal/numeric"
 )
 
-// A point is a place in the unit cube, with its cost and the margins that must not be negative.
-type point struct {
-	x       []float64
-	cost    float64
-	margins []float64
-}
-
-// shortfall is how far the worst margin is below zero.
-func (p point) shortfall() float64 { return max(0, -slices.Min(p.margins)) }
-
-func (p point) known() bool { return numeric.Finite(p.cost) && !floats.HasNaN(p.margins) }
-
-// slopes holds the gradients of a point's cost and margins.
-type slopes struct {
-	cost    []float64
-	margins [][]float64
-}
-
-// A landscape is what a descent explores. Where it has no value it gives NaN; an error ends the search.
-type landscape interface {
-	at(x []float64) (point, error)
-	slopesAt(p point) (slopes, error)
-}
-
-// A descent is trust-region sequential quadratic programming on the exact penalty
-// cost + penalty × shortfall (Nocedal and Wright, section 18.5). It may start anywhere,
-// and where no point is feasible it ends at the least shortfall.
-type descent struct {
-	landscape
+// An sqp solves a nonlinear program by trust-region sequential quadratic programming (Nocedal and Wright 2006,
+// section 18.5). With v the constraint violation and μ the penalty, it lowers the merit function
+//
+//	φ(x) = f(x)/scale + μ v(x).
+//
+// Each step s minimises a model of that, within |sⱼ| ≤ radius and the unit cube:
+//
+//	q(s) = (f + ∇f·s)/scale + ½ sᵀB s + μ v(c + ∇c·s).
+//
+// It may start anywhere. Where no point is feasible, it ends at the least violation.
+type sqp struct {
+	nonlinearProgram
 	tolerance float64     // the step in the unit cube below which it stops
 	radius    float64     // of the trust region
 	visit     func(point) // is told of each accepted point
 
-	scale, penalty float64 // the cost is divided by scale, its slope at the start
-	hessian        *mat.SymDense
+	scale   float64       // |∇f| at the start
+	penalty float64       // μ
+	hessian *mat.SymDense // B, which approximates the Hessian of the Lagrangian
 }
 
+const mostIterations = 80
+
+// The trust region follows the ratio of the actual to the predicted reduction of φ.
 const (
-	mostDescentSteps = 80
-	greatestPenalty  = 1e7
+	acceptRatio = 0.1 // below it, the step is refused and the radius becomes its length over shrinkBy
+	goodRatio   = 0.6 // above it, the radius becomes at least its length times growBy
+	shrinkBy    = 3
+	growBy      = 2
 )
 
-// from descends to a local optimum. converged is false when it ran out of steps.
-func (d descent) from(p point) (end point, converged bool, err error) {
-	d.visit(p)
-	slope, err := d.slopesAt(p)
+// The penalty starts at 1, and only rises.
+const (
+	penaltyGrowth   = 10
+	greatestPenalty = 1e7 // stands for infinity
+)
+
+// solve goes from p to a local optimum. converged is false when it ran out of iterations.
+func (o sqp) solve(p point) (end point, converged bool, err error) {
+	o.visit(p)
+	grad, err := o.gradientsAt(p)
 	if err != nil {
 		return p, false, err
 	}
-	d.reset(slope)
-	for range mostDescentSteps {
-		step, multipliers := d.steer(p, slope)
-		length := floats.Norm(step, math.Inf(1))
-		promised := d.promised(p, slope, step)
-		// Where a margin is steep, even a short step may be what makes the point feasible.
-		mends := p.shortfall()-extrapolate(p, slope, step).shortfall() > 10*d.tolerance && length > 1e-3*d.tolerance
-		if length < d.tolerance && !mends || promised <= 0 {
+	o.reset(grad)
+	for range mostIterations {
+		step, multipliers := o.updatePenalty(p, grad)
+		predicted := o.predictedReduction(p, grad, step)
+		if o.isNegligible(p, grad, step) || predicted <= 0 {
 			return p, true, nil
 		}
-		next, err := d.try(p, slope, step, promised)
+		next, err := o.trialPoint(p, grad, step, predicted)
 		if err != nil {
 			return p, false, err
 		}
-		switch share := d.gain(p, next) / promised; {
-		case share < 0.1:
-			d.radius = length / 3
+		length := floats.Norm(step, math.Inf(1))
+		switch ratio := o.reduction(p, next) / predicted; {
+		case ratio < acceptRatio:
+			o.radius = length / shrinkBy
 			continue
-		case share > 0.6:
-			d.radius = min(max(d.radius, 2*length), 1)
+		case ratio > goodRatio:
+			o.radius = min(max(o.radius, growBy*length), 1)
 		}
-		nextSlope, err := d.slopesAt(next)
+		nextGrad, err := o.gradientsAt(next)
 		if err != nil {
 			return next, false, err
 		}
-		d.learn(floats.SubTo(step, next.x, p.x), d.lagrangian(slope, multipliers), d.lagrangian(nextSlope, multipliers))
-		p, slope = next, nextSlope
-		d.visit(p)
+		o.dampedBFGS(difference(next.x, p.x), difference(o.lagrangianGradient(nextGrad, multipliers), o.lagrangianGradient(grad, multipliers)))
+		p, grad = next, nextGrad
+		o.visit(p)
 	}
 	return p, false, nil
 }
 
-// mend takes one step on trust, if by its slopes that step makes p feasible. It
-// closes a shortfall that is too small to tell from the noise of the landscape.
-func (d descent) mend(p point) (point, error) {
-	slope, err := d.slopesAt(p)
+// isNegligible reports whether a step is below the tolerance. Where a constraint is steep, even such a step
+// may be what makes the point feasible, and it then counts.
+func (o *sqp) isNegligible(p point, grad gradients, step []float64) bool {
+	const usefulGain, shortestUseful = 10, 1e-3 // in tolerances: of the violation, and of the step
+	length := floats.Norm(step, math.Inf(1))
+	gain := p.violation() - linearModel(p, grad, step).violation()
+	useful := gain > usefulGain*o.tolerance && length > shortestUseful*o.tolerance
+	return length < o.tolerance && !useful
+}
+
+// restoreFeasibility takes one step without a test of φ, if by the linear model that step at least halves the
+// violation. It closes a violation that is too small to tell from the noise of the constraints.
+func (o sqp) restoreFeasibility(p point) (point, error) {
+	grad, err := o.gradientsAt(p)
 	if err != nil {
 		return p, err
 	}
-	d.reset(slope)
-	step, _ := d.steer(p, slope)
-	if extrapolate(p, slope, step).shortfall() > p.shortfall()/2 {
+	o.reset(grad)
+	step, _ := o.updatePenalty(p, grad)
+	modelled := linearModel(p, grad, step)
+	if modelled.violation() > p.violation()/2 {
 		return p, nil
 	}
-	next, err := d.at(moved(p.x, step))
+	next, err := o.at(moved(p.x, step))
 	if err != nil || !next.known() {
 		return p, err
 	}
-	next.margins = extrapolate(p, slope, step).margins
+	next.constraints = modelled.constraints
 	return next, nil
 }
 
-func (d *descent) reset(slope slopes) {
-	d.penalty, d.scale = 1, floats.Norm(slope.cost, 2)
-	if d.scale == 0 {
-		d.scale = 1
+// reset starts from μ = 1 and B = I.
+func (o *sqp) reset(grad gradients) {
+	o.penalty = 1
+	o.scale = floats.Norm(grad.cost, 2)
+	if o.scale == 0 {
+		o.scale = 1
 	}
-	d.hessian = mat.NewSymDense(len(slope.cost), nil)
-	for j := range slope.cost {
-		d.hessian.SetSym(j, j, 1)
+	o.hessian = mat.NewSymDense(len(grad.cost), nil)
+	for j := range grad.cost {
+		o.hessian.SetSym(j, j, 1)
 	}
 }
 
-// gain is the fall of the penalised cost.
-func (d *descent) gain(from, to point) float64 {
+// reduction is φ(from) - φ(to).
+func (o *sqp) reduction(from, to point) float64 {
 	if !to.known() {
 		return math.Inf(-1)
 	}
-	return (from.cost-to.cost)/d.scale + d.penalty*(from.shortfall()-to.shortfall())
+	return (from.cost-to.cost)/o.scale + o.penalty*(from.violation()-to.violation())
 }
 
-// promised is the gain of a step by the quadratic model.
-func (d *descent) promised(p point, slope slopes, step []float64) float64 {
+// predictedReduction is q(0) - q(step).
+func (o *sqp) predictedReduction(p point, grad gradients, step []float64) float64 {
 	s := mat.NewVecDense(len(step), step)
-	return d.gain(p, extrapolate(p, slope, step)) - mat.Inner(s, d.hessian, s)/2
+	return o.reduction(p, linearModel(p, grad, step)) - mat.Inner(s, o.hessian, s)/2
 }
 
-func extrapolate(p point, slope slopes, step []float64) point {
-	q := point{cost: p.cost + floats.Dot(slope.cost, step), margins: slices.Clone(p.margins)}
-	for k, row := range slope.margins {
-		q.margins[k] += floats.Dot(row, step)
+// linearModel has the cost f + ∇f·step and the constraints c + ∇c·step.
+func linearModel(p point, grad gradients, step []float64) point {
+	q := point{cost: p.cost + floats.Dot(grad.cost, step), constraints: slices.Clone(p.constraints)}
+	for k, row := range grad.constraints {
+		q.constraints[k] += floats.Dot(row, step)
 	}
 	return q
 }
 
-// steer proposes a step, first raising the penalty until the step goes most of
-// the way towards feasibility that any step in the trust region could.
-func (d *descent) steer(p point, slope slopes) (step, multipliers []float64) {
-	const negligible = 1e-9
-	boldest, _ := d.propose(p, slope, greatestPenalty)
-	least := extrapolate(p, slope, boldest).shortfall()
+// updatePenalty raises μ until the step goes most of the way towards feasibility that any step in the
+// trust region could, and gives that step. The rule is after Byrd, Nocedal and Waltz (2008).
+func (o *sqp) updatePenalty(p point, grad gradients) (step, multipliers []float64) {
+	const (
+		negligible = 1e-9 // a violation within the error of the subproblem's solution
+		shareLeft  = 0.1  // of the violation that could be removed
+	)
+	mostFeasible, _ := o.subproblem(p, grad, greatestPenalty)
+	least := linearModel(p, grad, mostFeasible).violation()
 	enough := least + negligible
 	if least > negligible {
-		enough += 0.1 * max(0, p.shortfall()-least)
+		enough += shareLeft * max(0, p.violation()-least)
 	}
 	for {
-		step, multipliers = d.propose(p, slope, d.penalty)
-		if extrapolate(p, slope, step).shortfall() <= enough || d.penalty >= greatestPenalty {
+		step, multipliers = o.subproblem(p, grad, o.penalty)
+		if linearModel(p, grad, step).violation() <= enough || o.penalty >= greatestPenalty {
 			break
 		}
-		d.penalty *= 10
+		o.penalty *= penaltyGrowth
 	}
-	// A penalty that barely exceeds the multipliers would see no gain in becoming feasible.
-	if least <= negligible && d.penalty < 2*floats.Sum(multipliers) {
-		d.penalty = min(10*d.penalty, greatestPenalty)
+	// φ is exact for μ > Σλ. With μ only just above that, becoming feasible would hardly lower φ.
+	if least <= negligible && o.penalty < 2*floats.Sum(multipliers) {
+		o.penalty = min(penaltyGrowth*o.penalty, greatestPenalty)
 	}
 	return step, multipliers
 }
 
-// propose minimises the quadratic model. Its last unknown is the shortfall after the step.
-func (d *descent) propose(p point, slope slopes, penalty float64) (step, multipliers []float64) {
+// subproblem minimises q. One more unknown t, the violation after the step, makes that a quadratic program:
+//
+//	minimise ∇f·s/scale + ½ sᵀB s + penalty t  subject to  c + ∇c·s + t ≥ 0, t ≥ 0, and the bounds on s.
+func (o *sqp) subproblem(p point, grad gradients, penalty float64) (step, multipliers []float64) {
 	n := len(p.x)
-	axis := func(j int, sign float64) []float64 {
+	axis := func(j int, length float64) []float64 {
 		row := make([]float64, n+1)
-		row[j] = sign
+		row[j] = length
 		return row
 	}
-	q := quadratic{h: d.hessian.GrowSym(1).(*mat.SymDense), g: axis(n, penalty)}
-	floats.ScaleTo(q.g[:n], 1/d.scale, slope.cost)
-	for k, row := range slope.margins {
-		q.require(append(slices.Clone(row), 1), -p.margins[k])
+	q := quadraticProgram{h: o.hessian.GrowSym(1).(*mat.SymDense), g: axis(n, penalty)}
+	floats.ScaleTo(q.g[:n], 1/o.scale, grad.cost)
+	for k, row := range grad.constraints {
+		q.require(append(slices.Clone(row), 1), -p.constraints[k])
 	}
 	q.require(axis(n, 1), 0)
 	for j, x := range p.x {
-		q.require(axis(j, 1), -min(d.radius, x))
-		q.require(axis(j, -1), -min(d.radius, 1-x))
+		q.require(axis(j, 1), -min(o.radius, x))
+		q.require(axis(j, -1), -min(o.radius, 1-x))
 	}
 	step, multipliers = q.solve()
-	return step[:n], multipliers[:len(p.margins)]
+	return step[:n], multipliers[:len(p.constraints)]
 }
 
-// try evaluates a step. If curvature of the margins spoils it, it tries once more with that curvature allowed for.
-func (d *descent) try(p point, slope slopes, step []float64, promised float64) (point, error) {
-	next, err := d.at(moved(p.x, step))
-	if err != nil || !next.known() || d.gain(p, next) > 0.6*promised || next.shortfall() == 0 {
+// trialPoint evaluates a step. If curvature of the constraints spoils it, it also tries the second-order
+// correction: the subproblem with c(x + s) - ∇c·s in place of c.
+func (o *sqp) trialPoint(p point, grad gradients, step []float64, predicted float64) (point, error) {
+	next, err := o.at(moved(p.x, step))
+	if err != nil || !next.known() || o.reduction(p, next) > goodRatio*predicted || next.violation() == 0 {
 		return next, err
 	}
-	bent := point{x: p.x, margins: slices.Clone(next.margins)}
-	for k, row := range slope.margins {
-		bent.margins[k] -= floats.Dot(row, step)
+	shifted := point{x: p.x, constraints: slices.Clone(next.constraints)}
+	for k, row := range grad.constraints {
+		shifted.constraints[k] -= floats.Dot(row, step)
 	}
-	step, _ = d.propose(bent, slope, d.penalty)
-	second, err := d.at(moved(p.x, step))
-	if d.gain(p, second) > d.gain(p, next) {
-		return second, err
+	step, _ = o.subproblem(shifted, grad, o.penalty)
+	corrected, err := o.at(moved(p.x, step))
+	if o.reduction(p, corrected) > o.reduction(p, next) {
+		return corrected, err
 	}
 	return next, err
 }
 
 // moved is x + step, put exactly on any face of the cube that it all but reaches.
 func moved(x, step []float64) []float64 {
-	const touching = 1e-7
+	const touching = 1e-7 // an interior-point method stops just short of a bound
 	y := floats.AddTo(make([]float64, len(x)), x, step)
 	for j := range y {
 		if y[j] < touching || y[j] > 1-touching {
@@ -220,65 +231,35 @@ func moved(x, step []float64) []float64 {
 	return y
 }
 
-// lagrangian is the gradient of the Lagrangian.
-func (d *descent) lagrangian(slope slopes, multipliers []float64) []float64 {
-	gradient := floats.ScaleTo(make([]float64, len(slope.cost)), 1/d.scale, slope.cost)
-	for k, row := range slope.margins {
+func difference(a, b []float64) []float64 { return floats.SubTo(make([]float64, len(a)), a, b) }
+
+// lagrangianGradient is ∇f/scale - Σ λₖ ∇cₖ.
+func (o *sqp) lagrangianGradient(grad gradients, multipliers []float64) []float64 {
+	gradient := floats.ScaleTo(make([]float64, len(grad.cost)), 1/o.scale, grad.cost)
+	for k, row := range grad.constraints {
 		floats.AddScaled(gradient, -multipliers[k], row)
 	}
 	return gradient
 }
 
-// learn is the BFGS update, with Powell's damping to keep the Hessian positive definite.
-func (d *descent) learn(step, before, after []float64) {
-	n := len(step)
-	s, y := mat.NewVecDense(n, step), mat.NewVecDense(n, floats.SubTo(after, after, before))
-	var expected mat.VecDense
-	expected.MulVec(d.hessian, s)
-	modelled, seen := mat.Dot(s, &expected), mat.Dot(s, y)
-	if !(modelled > 0) {
+// dampedBFGS updates B for a step s, over which the Lagrangian's gradient changed by y (Nocedal and Wright 2006,
+// procedure 18.2). θ is the largest number up to 1 for which sᵀr ≥ 0.2 sᵀB s, so B stays positive definite:
+//
+//	r = θ y + (1 - θ) B s,   B ← B + r rᵀ/sᵀr - B s sᵀB/sᵀB s.
+func (o *sqp) dampedBFGS(step, change []float64) {
+	const leastCurvature = 0.2 // the book's value
+	s, r := mat.NewVecDense(len(step), step), mat.NewVecDense(len(change), change)
+	var bs mat.VecDense
+	bs.MulVec(o.hessian, s)
+	sbs, sy := mat.Dot(s, &bs), mat.Dot(s, r)
+	if !(sbs > 0) {
 		return
 	}
-	if seen < 0.2*modelled {
-		share := 0.8 * modelled / (modelled - seen)
-		y.ScaleVec(share, y)
-		y.AddScaledVec(y, 1-share, &expected)
+	if sy < leastCurvature*sbs {
+		theta := (1 - leastCurvature) * sbs / (sbs - sy)
+		r.ScaleVec(theta, r)
+		r.AddScaledVec(r, 1-theta, &bs)
 	}
-	d.hessian.SymRankOne(d.hessian, 1/mat.Dot(s, y), y)
-	d.hessian.SymRankOne(d.hessian, -1/modelled, &expected)
-}
-
-// differences gives the slopes at p by central differences, one-sided at a face
-// of the cube or beside a place without a value.
-func differences(at func(x []float64) (point, error), p point, spacing float64) (slopes, error) {
-	n := len(p.x)
-	s := slopes{cost: make([]float64, n), margins: make([][]float64, len(p.margins))}
-	for k := range s.margins {
-		s.margins[k] = make([]float64, n)
-	}
-	for j := range n {
-		ends := [2]point{p, p}
-		for side, offset := range [2]float64{-spacing, spacing} {
-			x := slices.Clone(p.x)
-			if x[j] = min(max(x[j]+offset, 0), 1); x[j] == p.x[j] {
-				continue
-			}
-			q, err := at(x)
-			if err != nil {
-				return s, err
-			}
-			if q.known() {
-				ends[side] = q
-			}
-		}
-		width := ends[1].x[j] - ends[0].x[j]
-		if width == 0 {
-			continue
-		}
-		s.cost[j] = (ends[1].cost - ends[0].cost) / width
-		for k := range s.margins {
-			s.margins[k][j] = (ends[1].margins[k] - ends[0].margins[k]) / width
-		}
-	}
-	return s, nil
+	o.hessian.SymRankOne(o.hessian, 1/mat.Dot(s, r), r)
+	o.hessian.SymRankOne(o.hessian, -1/sbs, &bs)
 }

@@ -11,7 +11,7 @@ import (
 // A textbook problem has explicit constraints, on the box from low to high in every variable.
 type textbook struct {
 	low, high float64
-	f         func(v []float64) (cost float64, margins []float64)
+	f         func(v []float64) (cost float64, constraints []float64)
 	optimum   []float64
 }
 
@@ -22,11 +22,11 @@ func (b textbook) values(x []float64) []float64 {
 }
 
 func (b textbook) at(x []float64) (point, error) {
-	cost, margins := b.f(b.values(x))
-	return point{x, cost, margins}, nil
+	cost, constraints := b.f(b.values(x))
+	return point{x, cost, constraints}, nil
 }
 
-func (b textbook) slopesAt(p point) (slopes, error) { return differences(b.at, p, 1e-6) }
+func (b textbook) gradientsAt(p point) (gradients, error) { return finiteDifferences(b.at, p, 1e-6) }
 
 // The numbered problems and their optima are those of Hock and Schittkowski (1981).
 var textbooks = map[string]textbook{
@@ -52,7 +52,7 @@ var textbooks = map[string]textbook{
 	"nothing binds": {-1, 1, func(v []float64) (float64, []float64) {
 		return 1e-9 * (math.Cosh(v[0]-0.3) + math.Cosh(v[1]+v[0])), []float64{5 - v[0]}
 	}, []float64{0.3, -0.3}},
-	"infeasible: the least shortfall is midway": {0, 10, func(v []float64) (float64, []float64) {
+	"infeasible: the least violation is midway": {0, 10, func(v []float64) (float64, []float64) {
 		return v[0], []float64{v[0] - 6, 4 - v[0]}
 	}, []float64{5}},
 	"no value beyond the constraint": {0, 10, func(v []float64) (float64, []float64) {
@@ -60,7 +60,7 @@ var textbooks = map[string]textbook{
 	}, []float64{1.01}},
 }
 
-func TestDescentFindsKnownOptimaFromAnywhere(t *testing.T) {
+func TestSQPFindsKnownOptimaFromAnywhere(t *testing.T) {
 	for name, b := range textbooks {
 		t.Run(name, func(t *testing.T) {
 			random := rand.New(rand.NewPCG(1, 2))
@@ -70,7 +70,7 @@ func TestDescentFindsKnownOptimaFromAnywhere(t *testing.T) {
 					x[j] = 0.01 + 0.99*random.Float64()
 				}
 				start, _ := b.at(x)
-				end, converged, err := descent{landscape: b, tolerance: 1e-7, radius: 0.25, visit: func(point) {}}.from(start)
+				end, converged, err := sqp{nonlinearProgram: b, tolerance: 1e-7, radius: 0.25, visit: func(point) {}}.solve(start)
 				if got := b.values(end.x); err != nil || !converged || !floats.EqualApprox(got, b.optimum, 1e-4) {
 					t.Errorf("from %.3g: %v, converged %v, error %v; want %v", b.values(x), got, converged, err, b.optimum)
 				}

@@ -9,14 +9,23 @@ import (
 
 	"github.com/adit-tunnel/adit/dataset"
 	"github.com/adit-tunnel/adit/internal/fault"
+	"github.com/adit-tunnel/adit/internal/numeric/colmajor"
 	"github.com/adit-tunnel/adit/limitstates"
 )
 
 const (
-	// feasible is the shortfall in beta that the inner loop's own noise can explain.
-	feasible = 0.01
-	// distinct optima are at least this far apart in the unit cube.
-	distinct = 0.02
+	// betaNoise is the violation that the inner loop's own noise can explain.
+	betaNoise = 0.01
+	// Distinct optima are at least distinctDistance apart in the unit cube.
+	distinctDistance = 0.02
+	// Costs that differ by less than this share of themselves are taken as equal.
+	costTolerance = 1e-5
+	// searchRadius is the first trust region of a search, in the unit cube.
+	searchRadius = 0.25
+	// A search ends at a step below these, in the unit cube. A response surface is the less exact.
+	stepTolerance, slowStepTolerance = 1e-6, 1e-3
+	// A limit whose beta is farFromTarget above its target has no say in the optimum.
+	farFromTarget = 1
 )
 
 // A candidate is a local optimum on its way to becoming the result.
@@ -27,39 +36,41 @@ type candidate struct {
 	checks  []check // one for each constraint, once sampled
 }
 
-// localOptima descends from several starts, and gives the distinct ends, best first.
+// localOptima searches from several starts, and gives the distinct ends, best first.
 func (s *search) localOptima() ([]*candidate, error) {
 	starts, err := s.starts()
 	if err != nil {
 		return nil, err
 	}
-	ends, err := s.descendFrom(starts)
+	ends, err := s.searchFrom(starts)
 	if err != nil {
 		return nil, err
 	}
-	if restored, err := s.restoreGuides(ends[0].x); err != nil || !restored {
+	restored, err := s.returnToFORM(ends[0].x)
+	if err != nil || !restored {
 		return ends, err
 	}
-	best, err := s.terrain(nil).at(ends[0].x)
+	best, err := s.designProblem(nil).at(ends[0].x)
 	if err != nil {
 		return nil, err
 	}
-	return s.descendFrom([]point{best})
+	return s.searchFrom([]point{best})
 }
 
-func (s *search) descendFrom(starts []point) (ends []*candidate, err error) {
+func (s *search) searchFrom(starts []point) (ends []*candidate, err error) {
 	for _, start := range starts {
 		c := &candidate{}
-		d := s.descent(s.terrain(nil), 0.25)
-		d.visit = func(p point) {
-			betas := slices.Clone(p.margins)
+		optimiser := s.sqp(s.designProblem(nil), searchRadius)
+		optimiser.visit = func(p point) {
+			betas := slices.Clone(p.constraints)
 			for i := range betas {
 				betas[i] += s.constraints[i].target
 			}
 			c.point = p
 			s.record(c, betas, false)
 		}
-		if _, c.settled, err = d.from(start); err != nil {
+		_, c.settled, err = optimiser.solve(start)
+		if err != nil {
 			return nil, err
 		}
 		// Of two that end together the earlier is kept, so that the history tells of the user's own start.
@@ -74,51 +85,58 @@ func (s *search) descendFrom(starts []point) (ends []*candidate, err error) {
 }
 
 func (c *candidate) isNear(other *candidate) bool {
-	return floats.Distance(c.x, other.x, math.Inf(1)) < distinct
+	return floats.Distance(c.x, other.x, math.Inf(1)) < distinctDistance
 }
 
-// rank puts feasible points first, by cost, and the others by their shortfall.
+// rank puts feasible points first, by cost, and the others by their violation.
 func rank(a, b point) int {
-	return cmp.Or(cmp.Compare(max(a.shortfall(), feasible), max(b.shortfall(), feasible)), cmp.Compare(a.cost, b.cost))
+	return cmp.Or(cmp.Compare(max(a.violation(), betaNoise), max(b.violation(), betaNoise)), cmp.Compare(a.cost, b.cost))
 }
 
 func clearlyBetter(a, b point) bool {
-	a.cost += 1e-5 * math.Abs(a.cost)
+	a.cost += costTolerance * math.Abs(a.cost)
 	return rank(a, b) < 0
 }
 
-func (s *search) descent(l landscape, radius float64) descent {
-	d := descent{landscape: l, tolerance: 1e-6, radius: radius, visit: func(point) {}}
+func (s *search) sqp(program nonlinearProgram, radius float64) sqp {
+	o := sqp{nonlinearProgram: program, tolerance: stepTolerance, radius: radius, visit: func(point) {}}
 	if s.SlowModel != nil {
-		d.tolerance = 1e-3 // a response surface is no more exact than that
+		o.tolerance = slowStepTolerance
 	}
-	return d
+	return o
 }
+
+// For n variables, the search starts from baseStarts + startsPerVariable × n designs. More would
+// miss fewer local optima, and each costs a whole search.
+const (
+	baseStarts        = 5
+	startsPerVariable = 2
+	mostStarts        = 16
+	scanPerVariable   = 16 // the scan has n + 1 times this many designs
+	slowScan          = 4  // for a slow model: they are tried only if the user's start has no beta
+)
 
 // starts are the user's own, and then the best of a scan of the bounds. A slow model affords only one.
 func (s *search) starts() ([]point, error) {
 	n := len(s.Variables)
-	wanted, scanned := min(5+2*n, 16), 16*(n+1)
+	wanted := min(baseStarts+startsPerVariable*n, mostStarts)
+	scanned := scanPerVariable * (n + 1)
 	if s.SlowModel != nil {
-		wanted, scanned = 1, 4
+		wanted, scanned = 1, slowScan
 	}
 	places := [][]float64{s.start()}
 	scan := dataset.LatinHypercube(scanned, n, s.Seed)
 	for i := range scanned {
-		x := make([]float64, n)
-		for j := range x {
-			x[j] = scan[j][i]
-		}
-		places = append(places, x)
+		places = append(places, colmajor.Row(scan, i, nil))
 	}
 	if s.SlowModel == nil {
-		if err := s.replaceFailingGuides(places); err != nil {
+		if err := s.fallBackToMoments(places); err != nil {
 			return nil, err
 		}
 	}
 	var points []point
 	for _, x := range places {
-		p, err := s.terrain(nil).at(x)
+		p, err := s.designProblem(nil).at(x)
 		if err != nil {
 			return nil, err
 		}
@@ -156,37 +174,38 @@ func spreadOut(points []point, wanted int) []point {
 	return taken
 }
 
-// replaceFailingGuides turns to the moments of the margin for a limit on which FORM keeps failing or
-// labouring, as it does where a limit is far from its target and meets a kink or a region with no value.
-func (s *search) replaceFailingGuides(places [][]float64) error {
+// fallBackToMoments turns to the moments of the margin for a limit on which FORM is often
+// troubled, as it is where a limit is far from its target and meets a kink or a region with no value.
+func (s *search) fallBackToMoments(places [][]float64) error {
 	const mostTroubles = 3
 	troubles := make([]int, len(s.constraints))
 	for _, x := range places {
-		indices, err := s.indicesAt(x)
+		approximations, err := s.approximationsAt(x)
 		if err != nil {
 			return err
 		}
-		for i, index := range indices {
-			if !index.troubled {
+		for i, a := range approximations {
+			if !a.troubled {
 				continue
 			}
-			if troubles[i]++; troubles[i] == mostTroubles {
-				s.setGuide(i, momentGuide, true)
+			troubles[i]++
+			if troubles[i] == mostTroubles {
+				s.setInnerLoop(i, momentLoop, true)
 			}
 		}
 	}
 	return nil
 }
 
-// restoreGuides goes back to FORM for each limit that matters at x and on which FORM works there.
-func (s *search) restoreGuides(x []float64) (restored bool, err error) {
+// returnToFORM goes back to FORM for each limit that matters at x and on which FORM works there.
+func (s *search) returnToFORM(x []float64) (restored bool, err error) {
 	err = s.eachConstraint(x, func(i int, alone *limitstates.Problem) error {
 		if !s.constraints[i].byMoments {
 			return nil
 		}
-		form, err := formGuide(s.ctx, alone)
-		if !form.troubled && form.beta < s.constraints[i].target+1 {
-			s.setGuide(i, formGuide, false)
+		form, err := formLoop(s.ctx, alone)
+		if !form.troubled && form.beta < s.constraints[i].target+farFromTarget {
+			s.setInnerLoop(i, formLoop, false)
 			restored = true
 		}
 		return err
@@ -194,7 +213,8 @@ func (s *search) restoreGuides(x []float64) (restored bool, err error) {
 	return restored, err
 }
 
-func (s *search) setGuide(i int, g guide, byMoments bool) {
-	s.constraints[i].guide, s.constraints[i].byMoments = g, byMoments
-	clear(s.indices)
+func (s *search) setInnerLoop(i int, loop innerLoop, byMoments bool) {
+	s.constraints[i].innerLoop = loop
+	s.constraints[i].byMoments = byMoments
+	clear(s.approximations)
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // The points of a - x - (y² + z²)/4 = 0 nearest the origin form the ring x = 2, y² + z² = 4(a - 2).
-func TestGuideIsSmoothOnARingOfDesignPoints(t *testing.T) {
+func TestInnerLoopIsSmoothOnARingOfDesignPoints(t *testing.T) {
 	standard, _ := prob.Normal(0, 1)
 	for a := 3.0; a < 4; a += 0.25 {
 		p, err := limitstates.New(limitstates.Definition{
@@ -20,7 +20,7 @@ func TestGuideIsSmoothOnARingOfDesignPoints(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got, err := formGuide(t.Context(), p)
+		got, err := formLoop(t.Context(), p)
 		if want := 2 * math.Sqrt(a-1); err != nil || !(math.Abs(got.beta-want) < 1e-4) {
 			t.Errorf("a = %v: beta %v from %d points, want %v; error %v", a, got.beta, len(got.points), want, err)
 		}

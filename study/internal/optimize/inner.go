@@ -3,7 +3,6 @@ package optimize
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -15,11 +14,11 @@ import (
 	"github.com/adit-tunnel/adit/limitstates"
 )
 
-// A guide is an inner loop: it approximates the beta of a problem's last limit, smoothly in the design.
-type guide func(context.Context, *limitstates.Problem) (index, error)
+// An innerLoop approximates the beta of a problem's last limit, smoothly in the design.
+type innerLoop func(context.Context, *limitstates.Problem) (approximation, error)
 
-// An index is a guide's answer for one design.
-type index struct {
+// An approximation is an inner loop's answer for one design.
+type approximation struct {
 	beta   float64     // NaN if it has none
 	points [][]float64 // the design points
 	// nearby is beta for a design at about spacing from this one, in the unit cube.
@@ -29,13 +28,22 @@ type index struct {
 	troubled bool
 }
 
-// certain stands for the beta of a limit that cannot fail, and its negative for one that cannot hold.
-const certain = 40
+// certainBeta stands for the beta of a limit that cannot fail, and its negative for one that cannot hold.
+// Φ(-40) is below the least float64.
+const certainBeta = 40
 
-func formGuide(ctx context.Context, p *limitstates.Problem) (index, error) {
+// The spacings of finite differences in the unit cube: for FORM, and for the inner loops that are less exact.
+const fineSpacing, coarseSpacing = 1e-4, 0.01
+
+// FORM is troubled when it needs more evaluations than these for each limit. Beside a kink or
+// a region with no value it can take 300,000.
+const troubledEvaluations, troubledPerVariable = 20_000, 1000
+
+func formLoop(ctx context.Context, p *limitstates.Problem) (approximation, error) {
 	form, err := approx.FORM(ctx, p)
-	result := index{beta: formBeta(p, form)}
-	result.troubled = math.IsNaN(result.beta) || form.Evaluations > int64(len(p.Limits()))*(20_000+1000*int64(p.Dim()))
+	result := approximation{beta: formBeta(p, form)}
+	affordable := int64(len(p.Limits())) * (troubledEvaluations + troubledPerVariable*int64(p.Dim()))
+	result.troubled = math.IsNaN(result.beta) || form.Evaluations > affordable
 	for _, d := range form.Points {
 		result.points = append(result.points, d.U)
 	}
@@ -50,29 +58,29 @@ func formGuide(ctx context.Context, p *limitstates.Problem) (index, error) {
 	return result, err
 }
 
-// formBeta adds up the probabilities of all design points. The nearest alone
-// would have a kink wherever two change places, which is where optima tend to lie.
+// formBeta joins all design points as independent regions: Pf = 1 - Π (1 - Φ(-βᵢ)). The nearest
+// alone would have a kink wherever two change places, which is where optima tend to lie.
 func formBeta(p *limitstates.Problem, form approx.FORMResult) float64 {
 	isSystem := len(p.Limits()) > 1
 	switch {
 	case form.Status == limitstates.OK && (isSystem || len(form.Points) == 1):
 		return bounded(form.Beta)
 	case form.Status == limitstates.NoFailures:
-		return certain
+		return certainBeta
 	case isContinuum(p, form):
 		return bounded(form.Points[0].Beta)
 	case len(form.Points) > 0:
-		survival := 0.0 // its logarithm, with the regions taken as independent
+		logSurvival := 0.0
 		for _, d := range form.Points {
-			survival += math.Log1p(-gauss.Pf(math.Abs(d.Beta)))
+			logSurvival += math.Log1p(-gauss.Pf(math.Abs(d.Beta)))
 		}
-		beta := min(gauss.Beta(-math.Expm1(survival)), certain)
+		beta := min(gauss.Beta(-math.Expm1(logSurvival)), certainBeta)
 		if form.Points[0].Beta < 0 {
 			return -beta
 		}
 		return beta
 	case form.Status == limitstates.Undefined && lastMargins(p, origin(p))[0] <= 0:
-		return -certain
+		return -certainBeta
 	}
 	return math.NaN()
 }
@@ -90,8 +98,8 @@ func lastMargins(p *limitstates.Problem, u [][]float64) []float64 {
 	return margins[len(margins)-1]
 }
 
-// momentGuide is the margin's mean over its sd. That is a poor beta, but it leads the right way where FORM cannot.
-func momentGuide(ctx context.Context, p *limitstates.Problem) (index, error) {
+// momentLoop is the margin's mean over its sd. That is a poor beta, but it leads the right way where FORM cannot.
+func momentLoop(ctx context.Context, p *limitstates.Problem) (approximation, error) {
 	ratio := func(p *limitstates.Problem) (float64, error) {
 		pem, err := approx.PEM(ctx, p)
 		if err != nil || pem.Status == limitstates.OK {
@@ -100,16 +108,16 @@ func momentGuide(ctx context.Context, p *limitstates.Problem) (index, error) {
 		return sampledRatio(p), nil
 	}
 	beta, err := ratio(p)
-	return index{beta: beta, nearby: ratio, spacing: 0.01}, err
+	return approximation{beta: beta, nearby: ratio, spacing: coarseSpacing}, err
 }
 
 // sampledRatio takes the moments from points that are the same for every design.
 func sampledRatio(p *limitstates.Problem) float64 {
-	const points = 4096
+	const points = 4096 // independent ones would give an sd to about 1%
 	u := dataset.LatinHypercube(points, p.Dim(), 1)
 	for _, column := range u {
 		gauss.Quantiles(column)
 	}
-	mean, sd := stat.MeanStdDev(slices.DeleteFunc(lastMargins(p, u), func(g float64) bool { return !numeric.Finite(g) }), nil)
+	mean, sd := stat.MeanStdDev(numeric.Keep(lastMargins(p, u), numeric.Finite), nil)
 	return bounded(mean / sd)
 }
