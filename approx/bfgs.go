@@ -9,14 +9,14 @@ import (
 	"github.com/adit-tunnel/adit/internal/numeric"
 )
 
-// A descent minimises a function by BFGS with a weak Wolfe line search, which
-// also converges onto kinks (Lewis and Overton 2013, Math. Program. 141).
+// A bfgs minimises a function by BFGS with a weak Wolfe line search, which
+// also converges onto kinks (Lewis and Overton 2013).
 // The line searches of gonum's optimize assume a smooth function, finite everywhere.
-type descent struct {
-	f     func(x, gradient []float64) float64 // +Inf or NaN where x is out of bounds
-	scale float64                             // the first step is -scale × gradient
-	reach float64                             // the longest first trial of a line search
-	goal  float64                             // a value low enough to end a line search
+type bfgs struct {
+	f           func(x, gradient []float64) float64 // +Inf or NaN where x is out of bounds
+	scale       float64                             // the first step is -scale × gradient
+	longestStep float64                             // the longest first trial of a line search
+	goal        float64                             // a value low enough to end a line search
 
 	at      iterate
 	updates []update
@@ -34,7 +34,7 @@ type update struct {
 }
 
 // step moves downhill and reports whether it could.
-func (d *descent) step() bool {
+func (d *bfgs) step() bool {
 	next, ok := d.lineSearch(d.direction())
 	if !ok {
 		return false
@@ -48,9 +48,10 @@ func (d *descent) step() bool {
 	return true
 }
 
-// direction applies the inverse Hessian by the two-loop recursion.
-func (d *descent) direction() []float64 {
-	q, a := scaled(-1, d.at.gradient), make([]float64, len(d.updates))
+// direction applies the inverse Hessian by the two-loop recursion (Nocedal and Wright 2006, algorithm 7.4).
+func (d *bfgs) direction() []float64 {
+	q := scaled(-1, d.at.gradient)
+	a := make([]float64, len(d.updates))
 	for k, u := range slices.Backward(d.updates) {
 		a[k] = floats.Dot(u.s, q) / u.sy
 		floats.AddScaled(q, -a[k], u.y)
@@ -62,14 +63,21 @@ func (d *descent) direction() []float64 {
 	return q
 }
 
-func (d *descent) lineSearch(direction []float64) (best iterate, found bool) {
-	const sufficientDecrease, curvature = 1e-4, 0.9
+// lineSearch doubles or bisects t until the weak Wolfe conditions hold along the direction p:
+//
+//	f(x + t p) < f(x) + c₁ t ∇f(x)·p   and   ∇f(x + t p)·p ≥ c₂ ∇f(x)·p.
+//
+// Failing that, it gives the last point that met the first.
+func (d *bfgs) lineSearch(direction []float64) (best iterate, found bool) {
+	const sufficientDecrease, curvature = 1e-4, 0.9 // c₁ and c₂: the usual values for a quasi-Newton method
+	const mostTrials = 30                           // so many bisections narrow t by 1e9
 	slope := floats.Dot(direction, d.at.gradient)
 	if !(slope < 0 && numeric.Finite(slope)) {
 		return best, false
 	}
-	short, long, t := 0.0, math.Inf(1), min(1, d.reach/floats.Norm(direction, 2))
-	for range 30 {
+	short, long := 0.0, math.Inf(1) // steps known to be too short and too long
+	t := min(1, d.longestStep/floats.Norm(direction, 2))
+	for range mostTrials {
 		trial := iterate{x: slices.Clone(d.at.x), gradient: make([]float64, len(direction))}
 		floats.AddScaled(trial.x, t, direction)
 		trial.value = d.f(trial.x, trial.gradient)
@@ -79,7 +87,8 @@ func (d *descent) lineSearch(direction []float64) (best iterate, found bool) {
 		case !(trial.value < d.at.value+sufficientDecrease*t*slope):
 			long = t
 		case floats.Dot(direction, trial.gradient) < curvature*slope:
-			short, best, found = t, trial, true
+			short = t
+			best, found = trial, true
 		default:
 			return trial, true
 		}
@@ -89,12 +98,14 @@ func (d *descent) lineSearch(direction []float64) (best iterate, found bool) {
 }
 
 // shortestInHull is the shortest convex combination of vectors, by the pairwise
-// steps of Mitchell, Dem'yanov and Malozemov (1974).
+// steps of Mitchell, Dem'yanov and Malozemov (1974). Each moves weight from the vector v with
+// the largest v·x to that with the least.
 func shortestInHull(vectors [][]float64) []float64 {
+	const mostSteps, leastGap = 2000, 1e-10
 	weights, products := make([]float64, len(vectors)), make([]float64, len(vectors))
 	weights[0] = 1
 	x, edge := slices.Clone(vectors[0]), make([]float64, len(vectors[0]))
-	for range 2000 {
+	for range mostSteps {
 		from := floats.MaxIdx(weights)
 		for i, v := range vectors {
 			products[i] = floats.Dot(v, x)
@@ -106,7 +117,7 @@ func shortestInHull(vectors [][]float64) []float64 {
 		}
 		to := floats.MinIdx(products)
 		gap := products[from] - products[to]
-		if !(gap > 1e-10) {
+		if !(gap > leastGap) {
 			break
 		}
 		floats.SubTo(edge, vectors[to], vectors[from])

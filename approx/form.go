@@ -50,13 +50,20 @@ type DesignPoint struct {
 	corner bool
 }
 
-// negligibleShare of the nearest design point's probability is not worth listing.
-const negligibleShare = 1e-3
+const (
+	// negligibleShare of the nearest design point's probability is not worth listing.
+	negligibleShare = 1e-3
+	// An origin within zeroDistance of the limit surface is on it, and has a beta of 0.
+	zeroDistance = 1e-9
+	// A design point is not the answer if some point of the surface is nearer by more than betaTolerance.
+	betaTolerance = 1e-3
+)
 
 const noteInvalidOrigin = "the margin is not a number at the medians of the variables"
 
 // FORM finds the design points from many starts and takes the limit surface for
-// its tangent plane at the nearest. It costs a few hundred to a few thousand evaluations.
+// its tangent plane at the nearest, whose distance is the index of Hasofer and Lind (1974).
+// It costs a few hundred to a few thousand evaluations.
 func FORM(ctx context.Context, p *limitstates.Problem) (FORMResult, error) {
 	return FORMFrom(ctx, p, nil)
 }
@@ -71,9 +78,7 @@ func FORMFrom(ctx context.Context, p *limitstates.Problem, start []float64) (res
 		result, err = limitFORM(ctx, p, k, start)
 	}
 	if note := discreteNote(p); note != "" { // the points still serve importance sampling
-		evaluations := result.Evaluations
-		result.Result = noAnswer(limitstates.Undefined, note)
-		result.Evaluations = evaluations
+		result.withdraw(note)
 	}
 	result.reportNaNs()
 	result.noteOtherLimits(p)
@@ -100,7 +105,7 @@ func limitFORM(ctx context.Context, p *limitstates.Problem, k int, start []float
 	switch {
 	case math.IsNaN(m.origin):
 		return FORMResult{Result: noAnswer(limitstates.Undefined, noteInvalidOrigin)}, nil
-	case numeric.Finite(slope) && m.origin < 1e-9*slope && m.crossesAtOrigin(normal):
+	case numeric.Finite(slope) && m.origin < zeroDistance*slope && m.crossesAtOrigin(normal):
 		return FORMResult{Result: answer(0, ""), Points: []DesignPoint{newDesignPoint(p.Joint(), k, 0, normal)}}, nil
 	}
 	if len(start) == m.dim && floats.Norm(start, 2) > 0 {
@@ -108,7 +113,7 @@ func limitFORM(ctx context.Context, p *limitstates.Problem, k int, start []float
 			return m.conclude(p.Joint(), []candidate{c}), ctx.Err()
 		}
 	}
-	found, err := m.survey(ctx)
+	found, err := m.findDesignPoints(ctx)
 	if err != nil {
 		return FORMResult{Result: noAnswer(limitstates.NotConverged, "interrupted")}, err
 	}
@@ -132,7 +137,7 @@ func (m *margin) conclude(joint *prob.Joint, found []candidate) FORMResult {
 			points = append(points, point)
 		}
 	}
-	if len(points) == 0 || math.Abs(points[0].Beta) > found[0].distance+1e-3 {
+	if len(points) == 0 || math.Abs(points[0].Beta) > found[0].distance+betaTolerance {
 		return FORMResult{Result: noAnswer(limitstates.NotConverged, fmt.Sprintf(
 			"the search met the limit surface %.3g standard deviations out, but did not settle on its nearest point", found[0].distance))}
 	}
@@ -154,14 +159,9 @@ func dropNegligible(points []DesignPoint) []DesignPoint {
 
 func newDesignPoint(joint *prob.Joint, limit int, beta float64, normal []float64) DesignPoint {
 	d := DesignPoint{Beta: beta, U: scaled(beta, normal), X: make([]float64, len(normal)), limit: limit, normal: normal}
-	u, x := colmajor.New(len(normal), 1), colmajor.New(len(normal), 1)
-	for j := range u {
-		u[j][0] = d.U[j]
-	}
-	joint.ToPhysical(u, x)
-	for j := range x {
-		d.X[j] = x[j][0]
-	}
+	x := colmajor.New(len(normal), 1)
+	joint.ToPhysical(colmajor.Single(d.U), x)
+	colmajor.Row(x, 0, d.X)
 	// With z = L u the correlated normals, the margin's gradient in z is L⁻ᵀ times that in u.
 	gradient, lower := scaled(-1, normal), joint.Cholesky()
 	for j := len(lower) - 1; j >= 0; j-- {

@@ -7,7 +7,9 @@ import (
 )
 
 // FOSM is the mean-value first-order second-moment method (Cornell 1969): the
-// margin is linearised at the means of the variables, in 2n+1 evaluations.
+// margin is linearised at the means of the variables, in 2n+1 evaluations. With aⱼ = sdⱼ ∂g/∂xⱼ,
+//
+//	β = g(means) / √(Σ ρⱼₖ aⱼ aₖ).
 func FOSM(ctx context.Context, p *limitstates.Problem) (result MomentResult, _ error) {
 	defer result.noteOtherLimits(p)
 	if note := whyNoMoments(p, 2); note != "" {
@@ -19,13 +21,13 @@ func FOSM(ctx context.Context, p *limitstates.Problem) (result MomentResult, _ e
 	g := marginsAt(p, x)
 
 	m := moments{mean: g[len(g)-1]}
-	slopes := make([]float64, len(variables)) // per standard deviation
+	gradient := make([]float64, len(variables)) // per standard deviation
 	for j, v := range variables {
 		a := (g[2*j+1] - g[2*j]) / (x[j][2*j+1] - x[j][2*j]) * v.Dist.SD()
-		slopes[j] = a
+		gradient[j] = a
 		m.variance += a * a
 		m.third += a * a * a * v.Dist.Skewness()
 	}
-	m.variance += covariance(p.Joint().Pearson(), slopes)
+	m.variance += covariance(p.Joint().Pearson(), gradient)
 	return m.result(p.Joint(), len(g), ""), ctx.Err()
 }

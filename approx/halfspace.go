@@ -49,9 +49,11 @@ type bound struct {
 }
 
 // intersectionProbability integrates by separation of variables (Genz 1992), in
-// the form of Genz and Kwong (2000), which allows more planes than dimensions.
+// the form of Genz and Kwong (2000), which allows more planes than dimensions. In the basis of
+// triangulate, z₁ … zⱼ₋₁ confine zⱼ to an interval. The probability is the mean of the product of those
+// intervals' probabilities, with each zⱼ drawn within its own.
 func intersectionProbability(planes []halfSpace) float64 {
-	const points = 2048
+	const points = 2048 // of the Sobol sequence, the same on every call, so that beta is repeatable
 	bounds := triangulate(planes)
 	sequence, err := sobol.New(len(bounds), 1)
 	if err != nil {
@@ -92,9 +94,11 @@ func triangulate(planes []halfSpace) [][]bound {
 			coefficients[j] = floats.Dot(rest, e)
 			floats.AddScaled(rest, -coefficients[j], e)
 		}
-		const negligible = 1e-5
+		const negligible = 1e-5 // the sine of an angle at which a normal lies in the basis so far
 		if e, length := unit(rest); length > negligible {
-			basis, bounds, coefficients = append(basis, e), append(bounds, nil), append(coefficients, length)
+			basis = append(basis, e)
+			bounds = append(bounds, nil)
+			coefficients = append(coefficients, length)
 		}
 		last := len(coefficients) - 1
 		for math.Abs(coefficients[last]) <= negligible {
@@ -115,7 +119,8 @@ func normalBetween(low, high, q float64) (z, mass float64) {
 		z, mass = normalBetween(-high, -low, 1-q)
 		return -z, mass
 	}
+	const farthest = 40 // stands for infinity, which would make the next interval NaN
 	below := gauss.CDF(low)
 	mass = gauss.CDF(high) - below
-	return max(-40, min(gauss.Quantile(below+q*mass), 40)), mass
+	return max(-farthest, min(gauss.Quantile(below+q*mass), farthest)), mass
 }

@@ -14,6 +14,9 @@ import (
 // maxRadius bounds every search: Φ(-37) is about the least float64.
 const maxRadius = 37
 
+// justBefore times a point of the limit surface lies on the origin's side of it.
+const justBefore = 0.99
+
 // A margin is one limit in standard-normal space, signed so that it is positive
 // at the origin. The side of the limit surface where it is not is "beyond".
 type margin struct {
@@ -100,9 +103,16 @@ func (m *margin) bisect(directions [][]float64, near, beyond []float64, steps in
 // ray along a unit vector meets the limit surface, and the surface's normal there.
 // The distance is +Inf if the ray does not meet it before reach.
 func (m *margin) crossing(direction []float64, guess, reach float64, normal []float64) float64 {
-	near, beyond, crossed := 0.0, math.Inf(1), false
+	const (
+		stepTolerance = 1e-8  // of r: the error after such a Newton step is near rounding
+		closedBracket = 1e-13 // of r
+		noisyStep     = 1e-5  // a Newton step this short in a closed bracket means noise, and a longer one a jump
+		mostSteps     = 200
+	)
+	near, beyond := 0.0, math.Inf(1)
+	crossed := false // the margin at beyond is a number
 	r, lastStep := guess, math.Inf(1)
-	for range 200 {
+	for range mostSteps {
 		value := m.withGradient(scaled(r, direction), normal)
 		slope := floats.Dot(normal, direction)
 		step := math.NaN()
@@ -114,16 +124,17 @@ func (m *margin) crossing(direction []float64, guess, reach float64, normal []fl
 		} else {
 			beyond, crossed = r, value <= 0 // a NaN is a wall to stay short of
 		}
-		closed := beyond-near <= 1e-13*r
+		closed := beyond-near <= closedBracket*r
+		inBracket := near < r+step && r+step < min(beyond, reach)
 		switch {
-		case math.Abs(step) <= 1e-8*r, closed && math.Abs(step) <= 1e-5: // the second: a noisy margin
+		case math.Abs(step) <= stepTolerance*r, closed && math.Abs(step) <= noisyStep:
 			return r + step
 		case closed && crossed:
 			m.normalOfJump(scaled(r, direction), normal)
 			return r
 		case closed, near >= reach:
 			return math.Inf(1)
-		case near < r+step && r+step < min(beyond, reach) && (math.Abs(step) < lastStep/2 || math.IsInf(beyond, 1)):
+		case inBracket && (math.Abs(step) < lastStep/2 || math.IsInf(beyond, 1)):
 			r, lastStep = r+step, math.Abs(step)
 		case math.IsInf(beyond, 1):
 			r = reach
@@ -137,17 +148,22 @@ func (m *margin) crossing(direction []float64, guess, reach float64, normal []fl
 // normalOfJump finds the normal where the margin jumps across zero at u, and its
 // gradient says nothing: from how far the crossing moves with each coordinate.
 func (m *margin) normalOfJump(u, normal []float64) {
-	shift := 1e-6 * floats.Norm(u, 2)
+	const (
+		relativeShift = 1e-6
+		inner, outer  = 0.999, 1.001 // the bracket of each crossing, as multiples of the shifted point
+		bisections    = 36           // they narrow it to 3e-14, which is 3e-8 of the shift
+	)
+	shift := relativeShift * floats.Norm(u, 2)
 	shifted := make([][]float64, m.dim)
 	for j := range shifted {
 		shifted[j] = slices.Clone(u)
 		shifted[j][j] += shift
 	}
-	near, beyond := slices.Repeat([]float64{0.999}, m.dim), slices.Repeat([]float64{1.001}, m.dim)
-	m.bisect(shifted, near, beyond, 36)
+	near, beyond := slices.Repeat([]float64{inner}, m.dim), slices.Repeat([]float64{outer}, m.dim)
+	m.bisect(shifted, near, beyond, bisections)
 	for j := range normal {
 		normal[j] = (beyond[j] - 1) / shift
-		if near[j] == 0.999 || beyond[j] == 1.001 {
+		if near[j] == inner || beyond[j] == outer {
 			normal[j] = math.NaN() // the surface ends here
 		}
 	}
@@ -156,17 +172,19 @@ func (m *margin) normalOfJump(u, normal []float64) {
 // changesSign tells a true limit surface at u from a margin that only touches
 // zero, or fades to it by rounding, as bounded variables do at their bounds.
 func (m *margin) changesSign(u []float64) bool {
-	values := m.onRay(u, 0.99, 1+1e-7, 1+1e-5, 1+1e-3, 1.1)
+	const faded = 1e-9                                            // of the margin at the origin
+	values := m.onRay(u, justBefore, 1+1e-7, 1+1e-5, 1+1e-3, 1.1) // at many scales, since the failure domain may be thin
 	before, after := values[0], values[1:]
 	if slices.ContainsFunc(after, func(v float64) bool { return v < 0 }) {
 		return true
 	}
-	return after[2] == 0 && before > 1e-9*m.origin
+	return after[2] == 0 && before > faded*m.origin
 }
 
 // crossesAtOrigin is changesSign for a surface through the origin, with the given normal towards failure.
 func (m *margin) crossesAtOrigin(normal []float64) bool {
-	values := m.onRay(normal, -1e-3, 1e-3)
+	const step = 1e-3 // standard deviations
+	values := m.onRay(normal, -step, step)
 	return m.sign*values[0] > 0 && m.sign*values[1] <= 0
 }
 

@@ -43,13 +43,14 @@ func whyNoMoments(p *limitstates.Problem, needed int) string {
 type moments struct{ mean, variance, third float64 }
 
 func (m moments) result(joint *prob.Joint, evaluations int, note string) MomentResult {
+	const leastCoV = 1e-6 // less scatter than this may be rounding alone
 	sd := math.Sqrt(m.variance)
 	switch {
 	case !numeric.Finite(m.mean) || !numeric.Finite(m.variance):
 		return noMoments("the margin is not a finite number at one of the method's points", evaluations)
 	case m.variance < 0:
 		return noMoments("the correlations give the point estimates a negative variance", evaluations)
-	case sd <= 1e-6*math.Abs(m.mean):
+	case sd <= leastCoV*math.Abs(m.mean):
 		return noMoments("the margin is the same at all the method's points, so they show no scatter", evaluations)
 	}
 	r := MomentResult{answer(m.mean/sd, note), m.mean, sd, math.NaN()}

@@ -11,13 +11,25 @@ import (
 	"github.com/adit-tunnel/adit/internal/numeric/stream"
 )
 
+// More searches would miss fewer design points. Each costs from a few dozen evaluations up.
 const (
 	maxSearches          = 50
 	maxFruitlessSearches = 6 // in a row
 	maxNearestSearches   = 16
+	maxRegularSearches   = 4 // in place of those, while the surface has shown one smooth design point
 	maxDipSearches       = 4
-	maxSurveyEvaluations = 300_000 // only margins that jump, in many variables, come near this
+	maxEvaluations       = 300_000 // only margins that jump, in many variables, come near this
 )
+
+// A ray is searched from only if its cosine with every direction so far is below these.
+const (
+	newCrossingCosine = 0.98 // 11 degrees
+	newDipCosine      = 0.9  // 26 degrees
+)
+
+// offCentre moves a start off the origin or an axis. That avoids a zero gradient, and a line
+// of symmetry, along which a search could end on a saddle.
+const offCentre = 0.01
 
 // rayStations are the distances at which a ray is tested. The far ones matter: in n
 // variables, a random ray meets a plane about √n times as far out as its design point.
@@ -31,21 +43,19 @@ type ray struct {
 	lowest    float64 // the margin there
 }
 
-// A survey looks for every local design point of a margin.
-type survey struct {
+// A multistart looks for every local design point of a margin.
+type multistart struct {
 	*margin
 	ctx   context.Context
 	found []candidate // distinct, nearest first
 	tried [][]float64 // the directions searched from
 }
 
-// survey searches from the origin, and then from wherever a fan of rays shows
+// findDesignPoints searches from the origin, and then from wherever a fan of rays shows
 // a part of the surface that the points found so far do not account for.
-func (m *margin) survey(ctx context.Context) ([]candidate, error) {
-	s := survey{margin: m, ctx: ctx}
-	// Starting a little off the origin avoids a zero gradient, and the line of
-	// symmetry that would lead to a saddle.
-	s.search(scaled(0.01, randomDirections(m.dim, 1)[0]))
+func (m *margin) findDesignPoints(ctx context.Context) ([]candidate, error) {
+	s := multistart{margin: m, ctx: ctx}
+	s.search(scaled(offCentre, randomDirections(m.dim, 1)[0]))
 	crossing, missing := m.castRays()
 	s.searchUnexplained(slices.Clone(crossing))
 	s.searchNearest(crossing)
@@ -56,19 +66,21 @@ func (m *margin) survey(ctx context.Context) ([]candidate, error) {
 	return s.found, ctx.Err()
 }
 
-func (s *survey) mayContinue() bool {
-	return len(s.tried) < maxSearches && s.evaluations < maxSurveyEvaluations && s.ctx.Err() == nil
+func (s *multistart) mayContinue() bool {
+	return len(s.tried) < maxSearches && s.evaluations < maxEvaluations && s.ctx.Err() == nil
 }
 
 // searchUnexplained starts from crossings that lie short of every tangent plane so far.
-func (s *survey) searchUnexplained(crossing []ray) {
+func (s *multistart) searchUnexplained(crossing []ray) {
 	for fruitless := 0; s.mayContinue(); {
 		crossing = slices.DeleteFunc(crossing, s.accountsFor)
 		if len(crossing) == 0 || fruitless >= maxFruitlessSearches && !s.isNearer(crossing[0]) {
 			return
 		}
-		i := s.mostPromising(crossing)
-		if fruitless++; s.searchRay(crossing[i]) {
+		i := s.nextStart(crossing)
+		isNew := s.searchRay(crossing[i])
+		fruitless++
+		if isNew {
 			fruitless = 0
 		}
 		crossing = slices.Delete(crossing, i, i+1)
@@ -77,46 +89,50 @@ func (s *survey) searchUnexplained(crossing []ray) {
 
 // searchNearest starts from the nearest crossings, explained or not: a wavy surface
 // may come forward beside them. It tries more once the surface has shown itself irregular.
-func (s *survey) searchNearest(crossing []ray) {
+func (s *multistart) searchNearest(crossing []ray) {
 	searches := 0
 	for _, r := range crossing {
 		regular := len(s.found) == 1 && !s.found[0].corner
-		if !s.mayContinue() || searches >= maxNearestSearches || regular && searches >= maxNearestSearches/4 {
+		if !s.mayContinue() || searches >= maxNearestSearches || regular && searches >= maxRegularSearches {
 			return
 		}
-		if s.familiarity(r) < 0.98 {
+		if s.nearestCosine(r) < newCrossingCosine {
 			s.searchRay(r)
 			searches++
 		}
 	}
 }
 
-// searchDips looks for regions that the rays passed without touching.
-func (s *survey) searchDips(missing []ray) {
+// searchDips looks for regions that the rays passed without touching: it starts where the margin on a ray is least.
+func (s *multistart) searchDips(missing []ray) {
+	const farthestDip = 10 // Φ(-10) is 8e-24
 	searches := 0
 	for _, r := range missing {
-		isDip := r.distance > rayStations[0] && r.distance < 10
-		if searches < maxDipSearches && (isDip || len(s.found) == 0) && s.familiarity(r) < 0.9 {
+		isDip := r.distance > rayStations[0] && r.distance < farthestDip
+		if searches < maxDipSearches && (isDip || len(s.found) == 0) && s.nearestCosine(r) < newDipCosine {
 			s.searchRay(r)
 			searches++
 		}
 	}
 }
 
-func (s *survey) searchRay(r ray) (isNew bool) {
+func (s *multistart) searchRay(r ray) (isNew bool) {
 	s.tried = append(s.tried, r.direction)
 	return s.search(scaled(r.distance, r.direction))
 }
 
-func (s *survey) search(start []float64) (isNew bool) {
+func (s *multistart) search(start []float64) (isNew bool) {
 	c, ok := s.searchFrom(start)
-	return ok && s.add(c)
+	if !ok {
+		return false
+	}
+	return s.add(c)
 }
 
 // add keeps c unless it lies behind a known point, and drops those behind it.
-func (s *survey) add(c candidate) (isNew bool) {
+func (s *multistart) add(c candidate) (isNew bool) {
 	hides := func(front, back candidate) bool {
-		return (front.converged || !back.converged) && front.shadows(back.direction, back.distance)
+		return (front.converged || !back.converged) && front.covers(back.direction, back.distance)
 	}
 	if slices.ContainsFunc(s.found, func(known candidate) bool { return hides(known, c) }) {
 		return false
@@ -126,28 +142,28 @@ func (s *survey) add(c candidate) (isNew bool) {
 	return true
 }
 
-func (s *survey) accountsFor(r ray) bool {
-	return slices.ContainsFunc(s.found, func(c candidate) bool { return c.shadows(r.direction, r.distance) })
+func (s *multistart) accountsFor(r ray) bool {
+	return slices.ContainsFunc(s.found, func(c candidate) bool { return c.covers(r.direction, r.distance) })
 }
 
-func (s *survey) isNearer(r ray) bool {
-	return len(s.found) == 0 || r.distance < s.found[0].distance*(1-1e-3)
+func (s *multistart) isNearer(r ray) bool {
+	return len(s.found) == 0 || r.distance < s.found[0].distance*(1-distanceTolerance)
 }
 
-// mostPromising picks a ray that beats the best point, or else the least familiar.
-func (s *survey) mostPromising(rays []ray) int {
+// nextStart picks a ray that beats the best point, or else the one farthest in angle from all directions so far.
+func (s *multistart) nextStart(rays []ray) int {
 	if s.isNearer(rays[0]) {
 		return 0
 	}
-	familiarity := make([]float64, len(rays))
+	cosines := make([]float64, len(rays))
 	for i, r := range rays {
-		familiarity[i] = s.familiarity(r)
+		cosines[i] = s.nearestCosine(r)
 	}
-	return floats.MinIdx(familiarity)
+	return floats.MinIdx(cosines)
 }
 
-// familiarity is the cosine between r and the nearest direction found or tried.
-func (s *survey) familiarity(r ray) float64 {
+// nearestCosine is the cosine between r and the nearest direction found or tried.
+func (s *multistart) nearestCosine(r ray) float64 {
 	cosine := -1.0
 	for _, c := range s.found {
 		cosine = max(cosine, floats.Dot(c.direction, r.direction))
@@ -161,6 +177,7 @@ func (s *survey) familiarity(r ray) float64 {
 // castRays returns the rays that cross the surface, nearest first, and those
 // that miss it, lowest margin first.
 func (m *margin) castRays() (crossing, missing []ray) {
+	const bisections = 4 // enough to rank the rays; a search refines the crossing
 	for _, direction := range fan(m.dim) {
 		missing = append(missing, ray{direction, rayStations[0], math.Inf(1)})
 	}
@@ -177,7 +194,8 @@ func (m *margin) castRays() (crossing, missing []ray) {
 				r.distance, r.lowest = station, values[i]
 			}
 			if values[i] <= 0 {
-				crossing, near, beyond = append(crossing, r), append(near, previous), append(beyond, station)
+				crossing = append(crossing, r)
+				near, beyond = append(near, previous), append(beyond, station)
 			} else {
 				still = append(still, r)
 			}
@@ -185,7 +203,7 @@ func (m *margin) castRays() (crossing, missing []ray) {
 		missing, previous = still, station
 	}
 	if len(crossing) > 0 {
-		m.bisect(directionsOf(crossing), near, beyond, 4)
+		m.bisect(directionsOf(crossing), near, beyond, bisections)
 	}
 	for i := range crossing {
 		crossing[i].distance = beyond[i]
@@ -203,18 +221,19 @@ func directionsOf(rays []ray) [][]float64 {
 	return directions
 }
 
-// fan gives both senses of each axis and of some other directions. The axes
-// lean slightly, since a search from a line of symmetry may end on a saddle.
+// fan gives both senses of each axis and of some other directions.
 func fan(dim int) [][]float64 {
-	directions := randomDirections(dim, dim+min(12*(dim-1), 32))
+	const othersPerVariable, mostOthers = 12, 32 // each costs up to 36 evaluations, and a few more if it crosses
+	const phase = 0.4                            // of the spacing on a circle, which keeps those directions off the axes
+	directions := randomDirections(dim, dim+min(othersPerVariable*(dim-1), mostOthers))
 	for j := range dim {
-		floats.Scale(0.01, directions[j])
+		floats.Scale(offCentre, directions[j])
 		directions[j][j]++
 		directions[j], _ = unit(directions[j])
 	}
 	if dim == 2 { // a circle is easy to cover evenly
 		for i, direction := range directions[2:] {
-			direction[0], direction[1] = math.Sincos(math.Pi * (float64(i) + 0.4) / float64(len(directions)-2))
+			direction[0], direction[1] = math.Sincos(math.Pi * (float64(i) + phase) / float64(len(directions)-2))
 		}
 	}
 	for _, direction := range directions {

@@ -13,7 +13,7 @@ import (
 	"github.com/adit-tunnel/adit/prob"
 )
 
-// maxCornerVariables is the most for which PEM evaluates all 2^n points.
+// maxCornerVariables is the most for which PEM evaluates all 2^n points, which are then 4096.
 const maxCornerVariables = 12
 
 // PEM is the point estimate method of Rosenblueth (1975, 1981). Its 2^n points
@@ -34,7 +34,9 @@ func PEM(ctx context.Context, p *limitstates.Problem) (result MomentResult, _ er
 type pair struct{ offset, weight [2]float64 }
 
 // newPair matches the given moments, with the weight that is left over placed
-// on the mean. None is left over at a kurtosis of 1 + skewness².
+// on the mean. None is left over at a kurtosis of 1 + skewness². With λ₃ and λ₄ those two:
+//
+//	ξ± = λ₃/2 ± √(λ₄ - 3λ₃²/4),   w± = ±1/(ξ± (ξ₊ - ξ₋)).
 func newPair(skewness, kurtosis float64) pair {
 	half := math.Sqrt(kurtosis - 0.75*skewness*skewness)
 	below, above := skewness/2-half, skewness/2+half
@@ -69,7 +71,8 @@ func rosenblueth(p *limitstates.Problem) MomentResult {
 			x[j][i] = v.Dist.Mean() + offsets[j]*v.Dist.SD()
 			weights[i] *= pairs[j].weight[side]
 		}
-		// This factor sets every covariance and leaves the marginals as they are.
+		// The factor 1 + Σ ρⱼₖ ξⱼ ξₖ, over j < k, sets every covariance and leaves the marginals as they are.
+		// Without skewness it gives Rosenblueth's weights.
 		weights[i] *= 1 + covariance(pearson, offsets)/2
 	}
 	g := marginsAt(p, x)
@@ -86,8 +89,8 @@ func rosenblueth(p *limitstates.Problem) MomentResult {
 	return m.result(p.Joint(), len(g), note)
 }
 
-// hong takes the margin for a sum of functions of one variable each. Correlation
-// acts through the linear part of those functions.
+// hong takes the margin for a sum of functions of one variable each, and adds their means, variances and
+// third central moments. Correlation acts through the linear part of those functions.
 func hong(p *limitstates.Problem) MomentResult {
 	variables := p.Joint().Variables()
 	pairs := make([]pair, len(variables))
@@ -96,28 +99,31 @@ func hong(p *limitstates.Problem) MomentResult {
 		return pairs[j].offset[0], pairs[j].offset[1]
 	}))
 	centre := g[len(g)-1]
-	m, slopes := moments{mean: centre}, make([]float64, len(variables))
+	m, gradient := moments{mean: centre}, make([]float64, len(variables))
 	for j, pair := range pairs {
 		var first, second, third float64 // moments about the centre
 		for side, w := range pair.weight {
 			d := g[2*j+side] - centre
-			first, second, third = first+w*d, second+w*d*d, third+w*d*d*d
-			slopes[j] += w * d * pair.offset[side]
+			first += w * d
+			second += w * d * d
+			third += w * d * d * d
+			gradient[j] += w * d * pair.offset[side]
 		}
 		m.mean += first
 		m.variance += second - first*first
 		m.third += third - 3*first*second + 2*first*first*first
 	}
-	m.variance += covariance(p.Joint().Pearson(), slopes)
+	m.variance += covariance(p.Joint().Pearson(), gradient)
 	return m.result(p.Joint(), len(g), fmt.Sprintf(
 		"with more than %d variables, 2n+1 points take the place of 2^n, and interactions between variables are left out", maxCornerVariables))
 }
 
 // kurtosis integrates the fourth standardised moment by the trapezoidal rule.
 func kurtosis(d prob.Dist) float64 {
-	const step = 0.05
-	sum, mean, sd := 0.0, d.Mean(), d.SD()
-	for z := -12.0; z <= 12; z += step {
+	const step, farthest = 0.05, 12.0 // in the normal score; φ(12) is 2e-32
+	mean, sd := d.Mean(), d.SD()
+	sum := 0.0
+	for z := -farthest; z <= farthest; z += step {
 		sum += step * gauss.PDF(z) * math.Pow((d.FromNormal(z)-mean)/sd, 4)
 	}
 	return sum

@@ -1,9 +1,19 @@
 // Package approx estimates a reliability index without sampling: by FORM and
 // SORM from the design point, and by PEM and FOSM from the moments of the margin.
 //
+// With g the margin, u the standard-normal variables and Pf = Φ(-β):
+//
+//   - FORM: β = min |u| subject to g(u) = 0. Searches along the limit surface (local.go) start
+//     from many directions (multistart.go). A system's members become half-spaces (system.go).
+//   - SORM: Pf = Φ(-β) Π (1 + κᵢ φ(β)/Φ(-β))^(-1/2), with the principal curvatures κ at the design point.
+//   - PEM and FOSM: β = mean(g)/sd(g), from g at weighted points or from its gradient at the means.
+//
 // Every method answers for the last limit of its problem, so pass
 // Problem.Only(k) for limit k. An error means only that the context ended; a
 // method that cannot answer says so in its Status and Note.
+//
+// A tuning number whose comment gives no origin is a working value, and has not been optimised.
+// The tests check them as a set, on the benchmarks of testdata/problems.
 package approx
 
 import (
@@ -33,6 +43,13 @@ func answer(beta float64, note string) Result {
 
 func noAnswer(status limitstates.Status, note string) Result {
 	return Result{Status: status, Beta: math.NaN(), Pf: math.NaN(), Note: note}
+}
+
+// withdraw replaces the answer by the reason that there is none, and keeps the count of evaluations.
+func (r *Result) withdraw(reason string) {
+	evaluations := r.Evaluations
+	*r = noAnswer(limitstates.Undefined, reason)
+	r.Evaluations = evaluations
 }
 
 func (r *Result) addNote(note string) {

@@ -16,6 +16,17 @@ import (
 	"github.com/adit-tunnel/adit/limitstates"
 )
 
+const (
+	// Formulas that differ by more than formulaGap in beta get a note, whose text gives this number.
+	formulaGap = 0.1
+	// A paraboloid is poor where its gap from the surface would change Pf by this share.
+	mostPfChange = 0.1
+	// A design point whose margin is further from zero than onSurface, in standard deviations, is at a jump.
+	onSurface = 1e-4
+	// A factor 1 + tκ below leastFactor is too near the formula's pole: alone, it would multiply Pf by 10.
+	leastFactor = 0.01
+)
+
 // A SORMResult is the outcome of the second-order reliability method. Its Beta
 // and Pf are Hohenbichler's, and its Evaluations include those of FORM.
 type SORMResult struct {
@@ -40,7 +51,8 @@ func SORM(ctx context.Context, p *limitstates.Problem, form FORMResult) (result 
 	for i, point := range form.Points {
 		m, _ := newMargin(p, point.limit)
 		fit, smooth := fitParaboloid(m, point)
-		fits[i], evaluations = fit, evaluations+m.evaluations
+		fits[i] = fit
+		evaluations += m.evaluations
 		if !smooth || ctx.Err() != nil {
 			result.Result = noAnswer(limitstates.Undefined, "the limit surface has a corner or a jump at a design point, so it has no curvature there")
 			result.Evaluations = evaluations
@@ -65,7 +77,7 @@ func (r SORMResult) caveats(fits []paraboloid) string {
 	if len(fits) > 1 {
 		notes = append(notes, fmt.Sprintf("over %d design points", len(fits)))
 	}
-	if math.Abs(r.Breitung-r.Hohenbichler) > 0.1 || math.Abs(r.Tvedt-r.Hohenbichler) > 0.1 {
+	if math.Abs(r.Breitung-r.Hohenbichler) > formulaGap || math.Abs(r.Tvedt-r.Hohenbichler) > formulaGap {
 		notes = append(notes, "the formulas differ by more than 0.1 in beta")
 	}
 	if slices.ContainsFunc(fits, func(f paraboloid) bool { return f.poor }) {
@@ -82,12 +94,13 @@ type paraboloid struct {
 	poor       bool // it misses the surface where most of the probability lies
 }
 
+// fitParaboloid takes the curvatures as the eigenvalues of ∇²g/|∇g| in the tangent plane.
 func fitParaboloid(m *margin, point DesignPoint) (fit paraboloid, smooth bool) {
 	fit = paraboloid{halfSpace: halfSpace{scaled(m.sign, point.normal), math.Abs(point.Beta)}, sign: m.sign}
 	gradient := make([]float64, m.dim)
 	value := m.withGradient(point.U, gradient)
 	slope := -floats.Dot(gradient, fit.normal)
-	if point.corner || !(math.Abs(value) < 1e-4*slope) {
+	if point.corner || !(math.Abs(value) < onSurface*slope) {
 		return fit, false
 	}
 	if m.dim == 1 {
@@ -109,16 +122,17 @@ func fitParaboloid(m *margin, point DesignPoint) (fit paraboloid, smooth bool) {
 }
 
 // misses tests the paraboloid along each principal axis, one standard deviation
-// of the failure probability to either side. A gap δ changes Pf by about βδ.
+// of the failure probability to either side, which is (1 + βκ)^(-1/2). A gap δ changes Pf by about the share βδ.
 func (f paraboloid) misses(m *margin, axes *mat.Dense, slope float64) bool {
+	const farthest = 2 // standard deviations to the side
 	for i, curvature := range f.curvatures {
-		offset := 1 / math.Sqrt(max(1+f.beta*curvature, 0.25))
+		offset := 1 / math.Sqrt(max(1+f.beta*curvature, 1.0/(farthest*farthest)))
 		centre := scaled(f.beta+curvature*offset*offset/2, f.normal)
 		left, right := slices.Clone(centre), centre
 		floats.AddScaled(left, -offset, axes.RawRowView(i))
 		floats.AddScaled(right, offset, axes.RawRowView(i))
 		gap := floats.Sum(m.along([][]float64{left, right}, []float64{1, 1})) / 2 / slope
-		if !(math.Abs(gap)*max(f.beta, 1) < 0.1) {
+		if !(math.Abs(gap)*max(f.beta, 1) < mostPfChange) {
 			return true
 		}
 	}
@@ -142,10 +156,11 @@ func tangentBasis(normal []float64) *mat.Dense {
 // hessian gives the second derivatives at u along the rows of basis, by central
 // differences of the gradient.
 func (m *margin) hessian(u []float64, basis *mat.Dense) *mat.SymDense {
-	const step = 1e-3
+	const step = 1e-3 // standard deviations
 	n, _ := basis.Dims()
 	hessian := mat.NewSymDense(n, nil)
-	at, ahead, behind := make([]float64, m.dim), make([]float64, m.dim), make([]float64, m.dim)
+	at := make([]float64, m.dim)
+	ahead, behind := make([]float64, m.dim), make([]float64, m.dim)
 	for i := range n {
 		m.withGradient(floats.AddScaledTo(at, u, step, basis.RawRowView(i)), ahead)
 		m.withGradient(floats.AddScaledTo(at, u, -step, basis.RawRowView(i)), behind)
@@ -171,11 +186,11 @@ func combine(fits []paraboloid, formula func(beta float64, curvatures []float64)
 	return fits[0].sign * unionBeta(planes)
 }
 
-// correction is ∏(1 + tκ)^(-1/2), and NaN at or past its pole.
+// correction is C(t) = ∏(1 + tκ)^(-1/2), and NaN at or past its pole.
 func correction(t float64, curvatures []float64) float64 {
 	product := 1.0
 	for _, curvature := range curvatures {
-		if 1+t*curvature < 0.01 {
+		if 1+t*curvature < leastFactor {
 			return math.NaN()
 		}
 		product /= math.Sqrt(1 + t*curvature)
@@ -183,22 +198,25 @@ func correction(t float64, curvatures []float64) float64 {
 	return product
 }
 
-// breitung is the asymptotic formula of Breitung (1984).
+// breitung is the asymptotic formula of Breitung (1984): Φ(-β) C(β).
 func breitung(beta float64, curvatures []float64) float64 {
 	return gauss.Pf(beta) * correction(beta, curvatures)
 }
 
-// hohenbichler puts φ(β)/Φ(-β) in the place of β (Hohenbichler and Rackwitz 1988).
+// hohenbichler is Φ(-β) C(φ(β)/Φ(-β)) (Hohenbichler and Rackwitz 1988).
 func hohenbichler(beta float64, curvatures []float64) float64 {
 	return gauss.Pf(beta) * correction(gauss.PDF(beta)/gauss.Pf(beta), curvatures)
 }
 
-// tvedt is the three-term formula of Tvedt (1983).
+// tvedt is Tvedt's three-term formula, as the OpenTURNS manual gives it from Tvedt (1988). With w = β Φ(-β) - φ(β):
+//
+//	Φ(-β) C(β) + w (C(β) - C(β + 1)) + (β + 1) w (C(β) - Re C(β + i)).
 func tvedt(beta float64, curvatures []float64) float64 {
-	rotated := complex(1, 0)
+	atComplex := complex(1, 0)
 	for _, curvature := range curvatures {
-		rotated /= cmplx.Sqrt(complex(1+beta*curvature, curvature))
+		atComplex /= cmplx.Sqrt(complex(1+beta*curvature, curvature))
 	}
-	first, weight := correction(beta, curvatures), beta*gauss.Pf(beta)-gauss.PDF(beta)
-	return gauss.Pf(beta)*first + weight*(first-correction(beta+1, curvatures)) + (beta+1)*weight*(first-real(rotated))
+	atBeta := correction(beta, curvatures)
+	w := beta*gauss.Pf(beta) - gauss.PDF(beta)
+	return gauss.Pf(beta)*atBeta + w*(atBeta-correction(beta+1, curvatures)) + (beta+1)*w*(atBeta-real(atComplex))
 }

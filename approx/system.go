@@ -21,9 +21,7 @@ func systemFORM(ctx context.Context, p *limitstates.Problem, k int) (FORMResult,
 	nested := slices.ContainsFunc(system.Members, func(member int) bool { return isSystem(p, member) })
 	if nested || !series && !parallel {
 		result, err := limitFORM(ctx, p, k, nil) // the points still serve importance sampling
-		evaluations := result.Evaluations
-		result.Result = noAnswer(limitstates.Undefined, "FORM covers any_of and all_of systems of single limits; use a sampling method")
-		result.Evaluations = evaluations
+		result.withdraw("FORM covers any_of and all_of systems of single limits; use a sampling method")
 		return result, err
 	}
 	// Seen from a failing origin, the safe domain of a parallel system is a union, and vice versa.
@@ -43,7 +41,8 @@ func unionFORM(ctx context.Context, p *limitstates.Problem, k int, sign float64)
 	for _, member := range p.Limits()[k].Members {
 		var err error
 		result, err = limitFORM(ctx, p, member, nil)
-		evaluations, nans = evaluations+result.Evaluations, append(nans, result.nans...)
+		evaluations += result.Evaluations
+		nans = append(nans, result.nans...)
 		result.Evaluations, result.nans = evaluations, nans
 		if err != nil || result.Status == limitstates.NotConverged || result.Note == noteInvalidOrigin {
 			result.Note = fmt.Sprintf("member %q: %s", p.Limits()[member].Name, result.Note)
@@ -95,7 +94,7 @@ func intersectionFORM(ctx context.Context, p *limitstates.Problem, k int, sign f
 func linearise(p *limitstates.Problem, members []int, u []float64, sign float64) (planes []halfSpace, ok bool) {
 	evaluator, gradient := p.NewEvaluator(), make([]float64, p.Dim())
 	for _, member := range members {
-		bounds := !(sign*evaluator.Gradient(member, scaled(0.99, u), gradient) < 0)
+		bounds := !(sign*evaluator.Gradient(member, scaled(justBefore, u), gradient) < 0)
 		g := evaluator.Gradient(member, u, gradient)
 		if normal, slope := unit(scaled(-sign, gradient)); slope > 0 && numeric.Finite(slope) && numeric.Finite(g) {
 			planes = append(planes, halfSpace{normal, floats.Dot(normal, u) + sign*g/slope})
