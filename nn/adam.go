@@ -15,66 +15,75 @@ import (
 
 const (
 	adamBatch      = 64
-	adamRate       = 0.01
-	adamRound      = 100 // minibatches between looks at the watched samples
+	adamRate       = 0.01 // the learning rate at first
+	adamRateWidth  = 32   // for a wider layer, that rate falls as 1/√width
+	adamRound      = 100  // minibatches between validations
 	adamMostRounds = 300
-	adamPatience   = 5 // rounds without progress, after which the rate is cut to a third
-	adamRateCuts   = 4
-	adamMostWatch  = 2000
-	adamRobustKnee = 0.1 // errors above it count linearly in robust training
+	adamPatience   = 5 // rounds without progress, after which the rate is divided by adamRateCut
+	adamRateCut    = 3
+	adamMostCuts   = 4
+	// One sample in adamValidateOneIn is kept for validation, up to adamMostValidated.
+	adamValidateOneIn, adamMostValidated = 10, 2000
+	// The robust loss is √(error² + knee²): quadratic below the knee, and linear above it.
+	adamRobustKnee = 0.1
 )
 
-// trainAdam trains on minibatches, and stops early by the error on a tenth of the samples that it keeps aside.
+// trainAdam trains on minibatches by Adam (Kingma and Ba 2015), and keeps the weights of the least validation loss.
 func trainAdam(ctx context.Context, net *Network, weights []float64, x, y [][]float64, robust bool, random *rand.Rand) error {
 	order := random.Perm(len(x[0]))
-	aside := min(1+len(order)/10, adamMostWatch)
-	watched, taught := order[:aside], order[aside:]
-	watch := newWatch(net, x, y, watched)
+	aside := min(1+len(order)/adamValidateOneIn, adamMostValidated)
+	validation := newValidationSet(net, x, y, order[:aside])
+	training := order[aside:]
 
 	g := newGraph(net, adamBatch, robust)
 	defer func() { _ = g.machine.Close() }() // it holds nothing but memory
-	rate := adamRate / math.Sqrt(max(1, float64(net.widest())/32))
+	rate := adamRate / math.Sqrt(max(1, float64(net.widest())/adamRateWidth))
 	solver := gorgonia.NewAdamSolver(gorgonia.WithLearnRate(rate))
 
-	best, least := slices.Clone(weights), watch.loss(robust)
-	for round, stale, cuts := 0, 0, 0; round < adamMostRounds && cuts <= adamRateCuts; round++ {
+	best, least := slices.Clone(weights), validation.loss(robust)
+	stale, cuts := 0, 0 // rounds without progress, and cuts of the rate
+	for round := 0; round < adamMostRounds && cuts <= adamMostCuts; round++ {
 		for range adamRound {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
 			for i := range adamBatch {
-				g.load(i, x, y, taught[random.IntN(len(taught))])
+				g.load(i, x, y, training[random.IntN(len(training))])
 			}
 			if err := g.descend(solver); err != nil {
 				return fmt.Errorf("training with Adam: %w", err)
 			}
 		}
-		if loss := watch.loss(robust); loss < least {
+		stale++
+		if loss := validation.loss(robust); loss < least {
 			least, stale = loss, 0
 			copy(best, weights)
-		} else if stale++; stale == adamPatience {
-			rate, stale, cuts = rate/3, 0, cuts+1
+		}
+		if stale == adamPatience {
+			rate /= adamRateCut
 			gorgonia.WithLearnRate(rate)(solver)
+			cuts++
+			stale = 0
 		}
 	}
 	copy(weights, best)
 	return nil
 }
 
-// A watch scores a network on samples that it is not trained on.
-type watch struct {
+// A validationSet scores a network on samples that it is not trained on.
+type validationSet struct {
 	pass    *pass
 	targets []float64
 }
 
-func newWatch(net *Network, x, y [][]float64, samples []int) watch {
-	return watch{newPass(net, colmajor.Pick(x, samples)), slices.Concat(colmajor.Pick(y, samples)...)}
+func newValidationSet(net *Network, x, y [][]float64, samples []int) validationSet {
+	return validationSet{newPass(net, colmajor.Pick(x, samples)), slices.Concat(colmajor.Pick(y, samples)...)}
 }
 
-func (w watch) loss(robust bool) float64 {
+func (v validationSet) loss(robust bool) float64 {
 	sum := 0.0
-	for i, output := range w.pass.forward() {
-		if e := output - w.targets[i]; robust {
+	for i, output := range v.pass.forward() {
+		if e := output - v.targets[i]; robust {
 			sum += math.Hypot(e, adamRobustKnee)
 		} else {
 			sum += e * e

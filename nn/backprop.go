@@ -29,7 +29,7 @@ func newNetwork(widths []int, hidden Activation, random *rand.Rand) (*Network, [
 
 // randomise starts each unit in the nearly linear part of its activation.
 func (l Layer) randomise(random *rand.Rand, afterSigmoid bool) {
-	gain := 0.5
+	gain := 0.5 // the sd of the weighted sum of standardised inputs, and of the bias
 	if l.Activation == Sigmoid {
 		gain *= 2 // sigmoid(2z) = (1 + tanh z) / 2
 	}
@@ -39,7 +39,7 @@ func (l Layer) randomise(random *rand.Rand, afterSigmoid bool) {
 			row[in] = gain * random.NormFloat64() / math.Sqrt(float64(l.Inputs))
 		}
 		l.Bias[out] = gain * random.NormFloat64()
-		if afterSigmoid { // whose values are half as spread, and centred on one half
+		if afterSigmoid { // near 0, sigmoid(z) = 1/2 + z/4
 			floats.Scale(4, row)
 			l.Bias[out] -= floats.Sum(row) / 2
 		}

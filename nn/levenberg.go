@@ -10,15 +10,28 @@ import (
 	"github.com/adit-tunnel/adit/internal/simd"
 )
 
+// The damping rises after a step that fails, and falls after one that succeeds.
 const (
-	firstDamping, leastDamping, mostDamping = 1.0, 1e-12, 1e10
-	// The decay stays at its first value until the network has the rough shape of the data.
-	// Estimated any sooner, it takes that shape for noise and flattens the network.
-	firstReview, reviewEvery = 8, 4
-	settled                  = 1e-3 // relative change in the cost between reviews
+	firstDamping = 1.0
+	leastDamping = 1e-12
+	mostDamping  = 1e10 // if no step succeeds below it, the weights are at a minimum
+	dampingRise  = 4
+	dampingFall  = 3
 )
 
-// A levenberg minimises Σ error² + Σ decay·weight² by the Levenberg-Marquardt method.
+const (
+	// The decay stays at its first value until the network has the rough shape of the data.
+	// Estimated any sooner, it takes that shape for noise and flattens the network.
+	firstDecayUpdate, decayUpdateEvery = 8, 4 // steps
+	// Training ends when the cost changes by less than this share between two updates of the decay.
+	costTolerance = 1e-3
+	reweightEvery = 2 // steps, in robust training
+)
+
+// A levenberg minimises Σ error² + Σ decay·weight² by the Levenberg-Marquardt method (Marquardt 1963).
+// With J the derivatives of the outputs, a row for each weight, a step v solves
+//
+//	(J Jᵀ + diag(decay) + damping·I) v = J·errors - decay·weights.
 type levenberg struct {
 	pass    *pass
 	weights []float64 // shared with the network
@@ -32,30 +45,31 @@ type levenberg struct {
 	equations *normalEquations
 	// The weights, the errors and the downhill gradient of half the cost, before a step.
 	start, startErrors, gradient []float64
-	// The step's first- and second-order parts.
+	// The step's first- and second-order parts, v and a/2.
 	velocity, acceleration []float64
 }
 
 func trainLevenberg(ctx context.Context, net *Network, weights []float64, x, y [][]float64, o TrainOptions) error {
 	t := newLevenberg(net, weights, x, y)
-	reviewedCost := math.Inf(1)
+	lastCost := math.Inf(1) // at the last update of the decay
 	for step := range o.Steps {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		if o.Robust && step%2 == 0 {
-			t.doubtOutliers()
+		if o.Robust && step%reweightEvery == 0 {
+			t.reweight()
 		}
 		t.linearise()
-		review := step >= firstReview && step%reviewEvery == 0
-		if review {
+		updatesDecay := step >= firstDecayUpdate && step%decayUpdateEvery == 0
+		if updatesDecay {
 			t.prior.update(t.equations, t.weights, t.errors)
-			if math.Abs(t.cost()/reviewedCost-1) < settled {
+			if math.Abs(t.cost()/lastCost-1) < costTolerance {
 				break
 			}
-			reviewedCost = t.cost()
+			lastCost = t.cost()
 		}
-		if !t.step() && review {
+		lowered := t.step()
+		if !lowered && updatesDecay {
 			break
 		}
 	}
@@ -109,17 +123,18 @@ func (t *levenberg) step() bool {
 	for w, decay := range t.prior.decay {
 		t.gradient[w] -= decay * t.weights[w]
 	}
-	for ; t.damping < mostDamping; t.damping *= 4 {
-		if !t.equations.factorise(t.prior.decay, t.damping) {
+	for ; t.damping < mostDamping; t.damping *= dampingRise {
+		definite := t.equations.factorise(t.prior.decay, t.damping)
+		if !definite {
 			continue
 		}
 		copy(t.velocity, t.gradient)
 		t.equations.solve(t.velocity)
 		floats.AddTo(t.weights, t.start, t.velocity)
 		t.evaluate()
-		t.followCurve()
+		t.accelerate()
 		if t.cost() < cost {
-			t.damping = max(t.damping/3, leastDamping)
+			t.damping = max(t.damping/dampingFall, leastDamping)
 			return true
 		}
 	}
@@ -129,13 +144,17 @@ func (t *levenberg) step() bool {
 	return false
 }
 
-// followCurve corrects a step for what its linear model missed, with the same factor. This is
-// geodesic acceleration, which takes far fewer steps along a network's curved valleys.
-func (t *levenberg) followCurve() {
-	missed := t.errors
-	floats.Sub(missed, t.startErrors)
-	floats.Add(missed, t.equations.predictedChange(t.velocity))
-	t.equations.gradient(t.acceleration, missed)
+// accelerate adds the geodesic acceleration (Transtrum and Sethna 2012), which takes far fewer steps along
+// a network's curved valleys. With f the outputs and H the matrix of the step v,
+//
+//	a/2 = -H⁻¹ J (f(w + v) - f(w) - Jᵀv).
+//
+// The second derivative is thus a difference over the whole step. An a/2 that is longer than v is left out.
+func (t *levenberg) accelerate() {
+	remainder := t.errors
+	floats.Sub(remainder, t.startErrors)
+	floats.Add(remainder, t.equations.predictedChange(t.velocity))
+	t.equations.gradient(t.acceleration, remainder)
 	t.equations.solve(t.acceleration)
 	if floats.Dot(t.acceleration, t.acceleration) < floats.Dot(t.velocity, t.velocity) {
 		floats.Add(t.weights, t.acceleration)
@@ -143,16 +162,22 @@ func (t *levenberg) followCurve() {
 	t.evaluate()
 }
 
-// doubtOutliers reweights the errors as Cauchy's loss ln(1 + (error/scale)²) would.
-func (t *levenberg) doubtOutliers() {
-	const leastScale = 0.02 // of the spread of the targets
+// reweight is iteratively reweighted least squares with Cauchy's weights (Holland and Welsch 1977).
+// It multiplies each error by 1/√(1 + (error/scale)²), which minimises Σ ln(1 + (error/scale)²).
+func (t *levenberg) reweight() {
+	const (
+		// The scale is scaleFactor times the error that this percentage of the samples stay below.
+		// So up to a fifth of them may be wild.
+		soundPercent, scaleFactor = 80, 3
+		leastScale                = 0.02 // of the spread of the targets
+	)
 	sizes := t.startErrors
 	for i, output := range t.pass.outputs {
 		sizes[i] = math.Abs(t.targets[i] - output)
 	}
 	t.robustWeights = append(t.robustWeights[:0], sizes...)
 	slices.Sort(sizes)
-	scale := max(3*sizes[len(sizes)*8/10], leastScale)
+	scale := max(scaleFactor*sizes[len(sizes)*soundPercent/100], leastScale)
 	for i, size := range t.robustWeights {
 		t.robustWeights[i] = 1 / math.Hypot(1, size/scale)
 	}

@@ -1,6 +1,18 @@
 // Package nn is the multilayer perceptron: its definition, its forward pass and its trainers.
 //
+// Training minimises Σ error² + Σ decay·weight², from random weights:
+//
+//  1. Take the Jacobian of the outputs by backpropagation (backprop.go).
+//  2. Take a Levenberg-Marquardt step, with geodesic acceleration (levenberg.go, normal.go).
+//  3. Every few steps, estimate the decay anew from the evidence (prior.go).
+//  4. Go back to 1 until the cost has settled.
+//
+// Where such a step costs too much, minibatch Adam takes over, with early stopping in place of the decay (adam.go).
+//
 // Batches are column-major: x[j][i] is input j of sample i.
+//
+// A tuning number whose comment gives no origin is a working value, and has not been optimised.
+// The tests of Train, here and in models, check them as a set.
 package nn
 
 import (
@@ -90,25 +102,25 @@ func (n *Network) Forward(x, y [][]float64) {
 // Jacobian sets y to the outputs at the point x, and jacobian[k][j] to the exact dy_k/dx_j.
 func (n *Network) Jacobian(x, y []float64, jacobian [][]float64) {
 	dim := len(x)
-	values, slopes := x, make([]float64, dim*dim) // slopes[unit*dim+j] = d unit / dx_j
+	values, derivatives := x, make([]float64, dim*dim) // derivatives[unit*dim+j] = d unit / dx_j
 	for j := range dim {
-		slopes[j*dim+j] = 1
+		derivatives[j*dim+j] = 1
 	}
 	for _, l := range n.Layers {
-		next, nextSlopes := make([]float64, simd.Padded(l.Outputs)), make([]float64, l.Outputs*dim)
+		next, nextDerivatives := make([]float64, simd.Padded(l.Outputs)), make([]float64, l.Outputs*dim)
 		for out, bias := range l.Bias {
 			next[out] = bias + floats.Dot(l.row(out), values)
 			slope := activations[l.Activation].slope(next[out])
 			for in, w := range l.row(out) {
-				floats.AddScaled(nextSlopes[out*dim:][:dim], slope*w, slopes[in*dim:][:dim])
+				floats.AddScaled(nextDerivatives[out*dim:][:dim], slope*w, derivatives[in*dim:][:dim])
 			}
 		}
 		activations[l.Activation].apply(next)
-		values, slopes = next[:l.Outputs], nextSlopes
+		values, derivatives = next[:l.Outputs], nextDerivatives
 	}
 	copy(y, values)
 	for k := range values {
-		copy(jacobian[k], slopes[k*dim:][:dim])
+		copy(jacobian[k], derivatives[k*dim:][:dim])
 	}
 }
 

@@ -13,6 +13,8 @@ import (
 const (
 	mostLayers  = 32
 	mostWeights = 200_000
+
+	defaultWidth, defaultSteps = 10, 100
 )
 
 // TrainOptions say what network to train. The zero value gives one tanh layer of 10 units.
@@ -30,9 +32,10 @@ type TrainOptions struct {
 // where the normal equations would be too costly, minibatch Adam with early stopping.
 func Train(ctx context.Context, x, y [][]float64, o TrainOptions) (*Network, error) {
 	if len(o.Hidden) == 0 {
-		o.Hidden = []int{10}
+		o.Hidden = []int{defaultWidth}
 	}
-	o.Activation, o.Steps = cmp.Or(o.Activation, Tanh), cmp.Or(o.Steps, 100)
+	o.Activation = cmp.Or(o.Activation, Tanh)
+	o.Steps = cmp.Or(o.Steps, defaultSteps)
 	widths := slices.Concat([]int{len(x)}, o.Hidden, []int{len(y)})
 	if err := cmp.Or(checkSamples(x, y), checkShape(widths, o.Activation)); err != nil {
 		return nil, err
@@ -51,10 +54,13 @@ func Train(ctx context.Context, x, y [][]float64, o TrainOptions) (*Network, err
 	return net, nil
 }
 
-// suitsLevenberg bounds the Jacobian at 160 MB, and a step at 5e8 multiplications.
+// suitsLevenberg bounds the memory and the time of a step. For m targets and p weights, the Jacobian
+// has m p entries, and the normal equations take about (m + p) p²/2 multiplications.
 func suitsLevenberg(targets, weights int) bool {
+	const mostEntries = 2e7 // 160 MB
+	const mostMultiplications = 5e8
 	m, p := float64(targets), float64(weights)
-	return m*p <= 2e7 && (m+p)*p*p/2 <= 5e8
+	return m*p <= mostEntries && (m+p)*p*p/2 <= mostMultiplications
 }
 
 func checkSamples(x, y [][]float64) error {
