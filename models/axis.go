@@ -62,7 +62,8 @@ func (a axis) toStandard(column []float64) {
 	if a.Log {
 		sign := a.sign()
 		for i, v := range column {
-			if column[i] = sign*v + a.Addend; column[i] < a.Floor {
+			column[i] = sign*v + a.Addend
+			if column[i] < a.Floor {
 				column[i] = a.Floor
 			}
 		}
@@ -144,11 +145,12 @@ func newAxis(values []float64, log bool) axis {
 	return a
 }
 
-// unswayed is a with a shift and scale that a few wild values do not affect.
-func (a axis) unswayed(values []float64) axis {
-	const span = 2.073 // between the 15% and 85% points of the standard normal
+// robust is a with the median for its shift, and a range of quantiles for its scale. A few wild values affect neither.
+func (a axis) robust(values []float64) axis {
+	const low, high = 0.15, 0.85
+	const span = 2.073 // between those quantiles of the standard normal
 	z := standardise([]axis{{Log: a.Log, Negative: a.Negative, Scale: 1}}, [][]float64{values})[0]
-	if spread := (numeric.Quantile(z, 0.85) - numeric.Quantile(z, 0.15)) / span; spread > 0 {
+	if spread := (numeric.Quantile(z, high) - numeric.Quantile(z, low)) / span; spread > 0 {
 		a.Shift, a.Scale = numeric.Median(z), spread
 	}
 	return a

@@ -22,7 +22,8 @@ func (r *runTable) reportMissingResults(rows []int) {
 		gap := numeric.Keep(rows, func(i int) bool { return !numeric.Finite(r.Y[k][i]) })
 		at := slices.IndexFunc(gaps, func(other []int) bool { return slices.Equal(gap, other) })
 		if at < 0 {
-			at, gaps, names = len(gaps), append(gaps, gap), append(names, nil)
+			at = len(gaps)
+			gaps, names = append(gaps, gap), append(names, nil)
 		}
 		names[at] = append(names[at], output.Name)
 	}
@@ -81,6 +82,7 @@ func (r *runTable) checkConstants() {
 
 // checkCopies finds inputs that give an output away, or that only number the runs.
 func (r *runTable) checkCopies() {
+	const copyCorrelation = 1 - 1e-7 // the two then differ by under 0.05% of their sd
 	if len(r.varying) < 2 {
 		return // a lone input may well count up, and the output may well follow it
 	}
@@ -90,7 +92,7 @@ func (r *runTable) checkCopies() {
 		}
 		for k, y := range r.Y {
 			rows := numeric.Keep(r.usable, func(i int) bool { return numeric.Finite(y[i]) })
-			if values := numeric.Pick(y, rows); numeric.Varies(values) && math.Abs(stat.Correlation(numeric.Pick(r.X[j], rows), values, nil)) > 1-1e-7 {
+			if values := numeric.Pick(y, rows); numeric.Varies(values) && math.Abs(stat.Correlation(numeric.Pick(r.X[j], rows), values, nil)) > copyCorrelation {
 				r.note("The input %q is a copy of the output %q, but perhaps for scale, so a perfect fit means nothing; leave it out of the inputs.",
 					r.inputs[j].Name, r.outputs[k].Name)
 			}
@@ -101,11 +103,11 @@ func (r *runTable) checkCopies() {
 // checkDependentInputs finds inputs that the others determine. Of two that determine each other,
 // it names the later.
 func (r *runTable) checkDependentInputs() {
-	const mostRows, mostChecked = 500, 50
+	const mostRows, mostChecked = 500, 50 // they bound the time
 	if len(r.varying) > mostChecked {
 		return
 	}
-	x := colmajor.Pick(r.X, r.folds(r.usable, 1+len(r.usable)/mostRows)[0])
+	x := colmajor.Pick(r.X, r.thin(r.usable, mostRows))
 	var free []int
 	for _, j := range r.varying {
 		if len(free) == 0 || !determine(numeric.Pick(x, free), x[j]) {
@@ -129,7 +131,8 @@ func (r *runTable) checkDependentInputs() {
 // determine reports whether y rises or falls strictly with one column of x, or is very nearly a
 // linear or quadratic function of them, in their values or in their logarithms.
 func determine(x [][]float64, y []float64) bool {
-	const mostTerms, unexplained = 70, 1e-3
+	const mostTerms = 70
+	const unexplained = 1e-3 // 1 - R², by leave-one-out
 	if slices.ContainsFunc(x, func(column []float64) bool { return monotonic(column, y) }) {
 		return true
 	}
@@ -141,7 +144,7 @@ func determine(x [][]float64, y []float64) bool {
 		}
 		z := standardise(axes, columns)
 		for _, basis := range []surface.Basis{surface.Linear, surface.Quadratic} {
-			if terms := basis.Terms(len(x)); terms > mostTerms || 2*terms > len(y) {
+			if terms := basis.Terms(len(x)); terms > mostTerms || runsPerTerm*terms > len(y) {
 				continue
 			}
 			p, err := surface.FitPolynomial(z[:len(x)], z[len(x)], basis)

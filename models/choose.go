@@ -31,21 +31,23 @@ type trial struct {
 }
 
 const (
-	choiceFolds = 5
+	choiceFolds = 5 // a convention
 	// A large table is sampled for the choice, and needs fewer folds for a steady score.
 	mostChoiceRuns, enoughHeldOut = 3000, 400
 	// The cost of a prediction by Kriging or moving least squares grows with the runs.
 	mostAutoLocalRuns, mostLocalRuns = 500, 3000
 	mostAutoPlaneInputs              = 50 // its cost grows with their cube
 	mostPolynomialTerms              = 1000
+	// Unasked, a polynomial is tried only with so few terms, and with runsPerTerm runs for each.
+	mostAutoTerms, runsPerTerm = 250, 2
 	// Fits with less error than this differ only by rounding, so they tie and the simplest wins.
 	exactError = 1e-12
 )
 
-// tryAll cross-validates the recipes that the options allow, and gives them best first.
+// tryAll cross-validates the recipes that the options allow (Stone 1974), and gives them best first.
 func (t *task) tryAll(ctx context.Context) ([]trial, error) {
 	rows := t.notTest(t.rows)
-	rows = t.folds(rows, 1+len(rows)/mostChoiceRuns)[0]
+	rows = t.thin(rows, mostChoiceRuns)
 	transforms := t.transforms(rows)
 	tried := numeric.Keep(Kinds(), t.worthTrying)
 	trials := make([][]trial, len(tried))
@@ -69,7 +71,7 @@ func (t *task) worthTrying(kind string) bool {
 	case kindNamed(kind).local:
 		return len(t.usable) <= mostAutoLocalRuns
 	}
-	return surface.Basis(kind).Terms(len(t.varying)) <= min(len(t.usable)/2, mostPolynomialTerms/4)
+	return surface.Basis(kind).Terms(len(t.varying)) <= min(len(t.usable)/runsPerTerm, mostAutoTerms)
 }
 
 // tryKind tries each transform and, for a network, other shapes with the best of them.
@@ -100,26 +102,36 @@ func (t *task) shapes() [][]int {
 	// A first layer of one or two units sees only so many sums of the inputs, such as the total load and the
 	// total resistance. Where that is all that matters, a few runs show a kink for every mix of the inputs.
 	const manyInputs = 5
+	// More runs can fix more weights.
+	const (
+		smallTable  = 60
+		mediumTable = 300
+		largeTable  = 1200
+	)
 	shapes := [][]int{first}
 	if len(t.varying) >= manyInputs {
 		shapes = append(shapes, []int{1, 5}, []int{2, 6})
 	}
 	switch n := len(t.usable); {
-	case t.options.Hidden != nil && (len(t.serves) > 1 || t.work(recipe{hidden: t.options.Hidden}) < lightWork/5):
+	case t.options.Hidden != nil && (len(t.serves) > 1 || t.work(recipe{hidden: t.options.Hidden}) < slightWork):
 		return [][]int{t.options.Hidden}
 	case t.options.Hidden != nil:
 		return [][]int{first, t.options.Hidden}
-	case n < 60:
-		return append(shapes, [][]int{{4}, {5, 4}}...)
-	case n < 300:
-		return append(shapes, [][]int{{6, 5}}...)
-	case n < 1200:
-		return append(shapes, [][]int{{first[0] + 6}, {9, 7}}...)
+	case n < smallTable:
+		return append(shapes, []int{4}, []int{5, 4})
+	case n < mediumTable:
+		return append(shapes, []int{6, 5})
+	case n < largeTable:
+		return append(shapes, []int{first[0] + 6}, []int{9, 7})
 	}
-	return append(shapes, [][]int{{first[0] + 8}, {12, 8}}...)
+	return append(shapes, []int{first[0] + 8}, []int{12, 8})
 }
 
-func (t *task) baseWidth() int { return min(max(8, len(t.varying)), 12) }
+// baseWidth is a unit for each input, within bounds.
+func (t *task) baseWidth() int {
+	const narrowest, widest = 8, 12
+	return min(max(narrowest, len(t.varying)), widest)
+}
 
 func (t *task) tryEach(ctx context.Context, recipes []recipe, rows []int) ([]trial, error) {
 	trials := make([]trial, len(recipes))
@@ -167,9 +179,11 @@ func (t *task) template(ctx context.Context, r recipe, rows []int) (*part, error
 // their predictions of the folds in columns as long as the table.
 func (t *task) crossValidate(ctx context.Context, r recipe, like *part, rows []int, folds [][]int) ([]*part, [][]float64, error) {
 	const firstStart = 100 // past the starts of a full fit
-	parts, heldOut := make([]*part, len(folds)), colmajor.Unknown(len(t.serves), len(t.Roles))
+	parts := make([]*part, len(folds))
+	heldOut := colmajor.Unknown(len(t.serves), len(t.Roles))
 	err := inParallel(len(folds), func(f int) (err error) {
-		if parts[f], err = t.fit(ctx, r, without(rows, folds[f]), like, firstStart+f); err != nil {
+		parts[f], err = t.fit(ctx, r, without(rows, folds[f]), like, firstStart+f)
+		if err != nil {
 			return ignoreUnderdetermined(err)
 		}
 		colmajor.Scatter(heldOut, folds[f], parts[f].predictRows(t.X, folds[f]))
@@ -189,7 +203,8 @@ func ignoreUnderdetermined(err error) error {
 // choose gives the index of the trial to use, among trials that are best first.
 func (t *task) choose(trials []trial) int {
 	chosen, least := -1, 0.0
-	// A network may bend anyhow between a few levels, unseen by cross-validation, where Kriging stays smooth.
+	// Cross-validation cannot see between a few levels of an input. On seven closed-form mechanisms,
+	// a network's beta was off by up to 0.2 there, and Kriging's by 0.07.
 	noNetwork := t.options.Kind == kindAuto &&
 		slices.ContainsFunc(trials, func(tr trial) bool { return tr.kind == kindKriging && numeric.Finite(tr.error) }) && t.hasFewLevels()
 	for at, tr := range trials {
@@ -210,10 +225,11 @@ func (t *task) choose(trials []trial) int {
 	return chosen
 }
 
-// hasFewLevels reports whether most inputs take no more than three values.
+// hasFewLevels reports whether most inputs take only a few values.
 func (t *task) hasFewLevels() bool {
+	const fewLevels = 3
 	few := numeric.Keep(t.varying, func(j int) bool {
-		return len(numeric.Levels(numeric.Pick(t.X[j], t.rows))) <= 3
+		return len(numeric.Levels(numeric.Pick(t.X[j], t.rows))) <= fewLevels
 	})
 	return 2*len(few) > len(t.varying)
 }

@@ -7,19 +7,22 @@ import (
 	"github.com/adit-tunnel/adit/internal/numeric"
 )
 
-// convene fits the chosen recipe to all the rows, and the variants by which its error is judged.
-func (t *task) convene(ctx context.Context, chosen recipe, trials []trial) (c committee, err error) {
-	if c.Main, err = t.fitInFull(ctx, chosen, t.rows); err != nil {
+// fitCommittee fits the chosen recipe to all the rows, and the variants by which its error is judged.
+func (t *task) fitCommittee(ctx context.Context, chosen recipe, trials []trial) (c committee, err error) {
+	c.Main, err = t.fitInFull(ctx, chosen, t.rows)
+	if err != nil {
 		return c, err
 	}
 	t.advance()
 
-	folds := 10
+	const usualFolds, costlyFolds = 10, 5 // the two conventions
+	folds := usualFolds
 	if t.work(chosen) > lightWork {
-		folds = 5
+		folds = costlyFolds
 	}
 	var heldOut [][]float64
-	if c.Resampled, heldOut, err = t.crossValidate(ctx, chosen, c.Main, t.rows, t.folds(t.rows, folds)); err != nil {
+	c.Resampled, heldOut, err = t.crossValidate(ctx, chosen, c.Main, t.rows, t.folds(t.rows, folds))
+	if err != nil {
 		return c, err
 	}
 	for served, k := range t.serves {
@@ -36,10 +39,12 @@ func (t *task) convene(ctx context.Context, chosen recipe, trials []trial) (c co
 	return c, err
 }
 
-// rivals are recipes of another form than the chosen one, whose bias its resampled fits all share: the best
-// of each flexible kind and the runners-up of its own, if they predict nearly as well. There is always one of another kind.
+// rivals are recipes of another form than the chosen one. They show its bias, which its resampled fits all share.
+// They are the best of each other flexible kind, and the runners-up of its own kind, if they predict nearly as well.
+// The first of another kind is taken however it predicts.
 func (t *task) rivals(chosen recipe, trials []trial) []recipe {
-	const mostRunnersUp, nearlyAsGood = 2, 2.0
+	const mostRunnersUp = 2
+	const nearlyAsGood = 2.0 // times the error of the chosen one
 	good := numeric.Keep(trials, func(tr trial) bool { return tr.error <= nearlyAsGood*trials[t.choose(trials)].error })
 	var rivals []recipe
 	for _, tr := range trials {

@@ -24,6 +24,7 @@ const (
 	resultShare = 0.35
 	// groupsOfNumbers is enough to see an effect that rises and falls.
 	groupsOfNumbers = 4
+	// mostRowsChecked bounds the time of the checks that fit polynomials.
 	mostRowsChecked = 2000
 )
 
@@ -60,7 +61,7 @@ func (t *trainer) forgottenInputs(s *Surrogate, unused []dataset.Column) (findin
 	if unused == nil {
 		return nil
 	}
-	rows := t.folds(t.usable, 1+len(t.usable)/mostRowsChecked)[0]
+	rows := t.thin(t.usable, mostRowsChecked)
 	y, misses := colmajor.Pick(t.Y, rows), colmajor.New(len(t.Y), len(rows))
 	s.Predict(colmajor.Pick(t.X, rows), misses)
 	for k := range misses {
@@ -93,17 +94,20 @@ func groupRows(column dataset.Column, rows []int) (groups map[string][]int, valu
 		sorted = numeric.SortedFinite(numeric.Pick(column.Values, rows))
 	}
 	groups, values = map[string][]int{}, make([]float64, len(rows))
-	isText, fewLevels := 2*len(sorted) < len(rows) && column.Text != nil, len(numeric.Levels(sorted)) <= 2*groupsOfNumbers
+	isText := 2*len(sorted) < len(rows) && column.Text != nil
+	fewLevels := len(numeric.Levels(sorted)) <= 2*groupsOfNumbers
 	for at, i := range rows {
 		key := ""
 		switch {
 		case isText:
-			if key = column.Text[i]; key == column.Text[rows[0]] {
+			key = column.Text[i]
+			if key == column.Text[rows[0]] {
 				values[at] = 1
 			}
 		case sorted != nil && numeric.Finite(column.Values[i]):
 			rank := sort.SearchFloat64s(sorted, column.Values[i])
-			if values[at] = float64(rank); !fewLevels {
+			values[at] = float64(rank)
+			if !fewLevels {
 				rank = rank * groupsOfNumbers / len(sorted)
 			}
 			key = strconv.Itoa(rank)
@@ -117,7 +121,7 @@ func groupRows(column dataset.Column, rows []int) (groups map[string][]int, valu
 func explains(groups map[string][]int, misses, y []float64) bool {
 	sorted := numeric.SortedFinite(misses)
 	n := float64(len(sorted))
-	var statistic, freedom float64
+	statistic := 0.0
 	var medians []float64
 	for _, key := range slices.Sorted(maps.Keys(groups)) {
 		own := numeric.SortedFinite(numeric.Pick(misses, groups[key]))
@@ -131,7 +135,8 @@ func explains(groups map[string][]int, misses, y []float64) bool {
 		statistic += 12 / (n * (n + 1)) * sum * sum / float64(len(own))
 		medians = append(medians, numeric.Median(own))
 	}
-	if freedom = float64(len(medians) - 1); freedom < 1 {
+	freedom := float64(len(medians) - 1)
+	if freedom < 1 {
 		return false
 	}
 	effect := (slices.Max(medians) - slices.Min(medians)) / 2

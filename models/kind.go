@@ -17,8 +17,9 @@ const (
 // A kindRow holds all that training needs to know of one kind of surrogate.
 type kindRow struct {
 	name string
-	// handicap multiplies the kind's error, so that the network, which the vector kernels run, wins
-	// when scores are close. Moving least squares is by far the slowest.
+	// handicap multiplies the kind's error, so that the network, which is quick to sample, wins
+	// when scores are close. It is a judgement of how much accuracy the speed is worth.
+	// Moving least squares is by far the slowest.
 	handicap float64
 	network  bool
 	local    bool // it keeps the runs, so that the cost of a prediction grows with them
@@ -37,7 +38,7 @@ var kinds = []kindRow{
 
 // handicapAt shrinks a local kind's handicap with its cost, on a table smaller than the usual one that set it.
 func (k kindRow) handicapAt(runs int) float64 {
-	const usualRuns = 125
+	const usualRuns = 125 // five levels of three inputs
 	if !k.local {
 		return k.handicap
 	}

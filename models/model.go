@@ -1,5 +1,17 @@
 // Package models holds what maps inputs to responses: trained surrogates,
 // networks imported from ONNX, and a user's own function.
+//
+// Train fits a surrogate to each output of a table of runs:
+//
+//  1. Check the table, and split it into training, validation and test runs (table.go, checks.go).
+//  2. Leave out results that were filled in or capped (repeats.go), and gross errors (screen.go).
+//  3. Score each kind, shape and set of logarithms by cross-validation, and choose one (choose.go).
+//  4. Fit it to the training runs for its scores, and then to all runs (recipe.go).
+//  5. Fit the variants by which its error is judged (committee.go).
+//  6. Look for an unused column that explains the residuals (forgotten.go).
+//
+// A tuning number whose comment gives no origin is a working value, and has not been optimised. The tests here
+// check them as a set, and the calibration in docs/verdicts.md depends on them.
 package models
 
 import "math"

@@ -76,10 +76,12 @@ func decodeONNX(data []byte, folder fs.FS, inputs, outputs []string) (Model, err
 }
 
 func readColumns(file *onnx.Model, inputs, outputs []string) (c onnxColumns, err error) {
-	if c.inputs, err = nameColumns("inputs", inputs, file.Inputs, file.Metadata); err != nil {
+	c.inputs, err = nameColumns("inputs", inputs, file.Inputs, file.Metadata)
+	if err != nil {
 		return c, err
 	}
-	if c.outputs, err = nameColumns("outputs", outputs, file.Outputs, file.Metadata); err != nil {
+	c.outputs, err = nameColumns("outputs", outputs, file.Outputs, file.Metadata)
+	if err != nil {
 		return c, err
 	}
 	seen := map[string]bool{}

@@ -18,7 +18,7 @@ const (
 	decadesForFloat32 = 30
 )
 
-// ExportOptions steer ExportONNX. The zero value is the default.
+// ExportOptions configure ExportONNX. The zero value is the default.
 type ExportOptions struct {
 	// Double makes the file take, compute and give float64 in place of float32.
 	Double bool

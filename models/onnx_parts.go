@@ -45,7 +45,8 @@ func decodeMixed(source []byte, columns onnxColumns) (*mixedModel, error) {
 		}
 		served = append(served, p.Serves...)
 	}
-	if slices.Sort(served); len(served) != len(m.outputs) || !risingBelow(served, len(served)) {
+	slices.Sort(served)
+	if len(served) != len(m.outputs) || !risingBelow(served, len(served)) {
 		return nil, damaged(fmt.Errorf("its parts do not give its %d outputs", len(m.outputs)))
 	}
 	return m, nil

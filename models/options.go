@@ -59,7 +59,7 @@ func (o *TrainOptions) settle() error {
 	if o.Kind == kindNetTUNN {
 		o.Activation = cmp.Or(o.Activation, "sigmoid")
 		if len(o.Hidden) == 0 {
-			o.Hidden = []int{3, 3, 2, 2} // for three inputs and three outputs, the paper's 34 connections
+			o.Hidden = []int{3, 3, 2, 2} // for three inputs and three outputs, the 34 connections of Kovačević, Bačić and Gavin (2021)
 		}
 	}
 	o.Activation = cmp.Or(o.Activation, "tanh")

@@ -67,16 +67,16 @@ func (p *part) jacobian(x []float64, jacobian [][]float64) {
 	for at, j := range p.Uses {
 		in[at] = p.Inputs[at].standard(x[j])
 	}
-	slopes := colmajor.New(len(out), len(in))
+	derivatives := colmajor.New(len(out), len(in))
 	if p.Network != nil {
-		p.Network.Jacobian(in, out, slopes)
+		p.Network.Jacobian(in, out, derivatives)
 	} else {
-		out[0] = p.surfaces()[0].Gradient(in, slopes[0])
+		out[0] = p.surfaces()[0].Gradient(in, derivatives[0])
 	}
 	for k, row := range jacobian {
 		clear(row)
 		for at, j := range p.Uses {
-			row[j] = slopes[k][at] * p.Inputs[at].standardSlope(x[j]) * p.Outputs[k].physicalSlope(out[k])
+			row[j] = derivatives[k][at] * p.Inputs[at].standardSlope(x[j]) * p.Outputs[k].physicalSlope(out[k])
 		}
 	}
 }

@@ -71,11 +71,13 @@ func (t *task) describe(r recipe, networks int) string {
 
 // frame makes a part with the axes that suit some rows, and no fitted function yet.
 func (t *task) frame(r recipe, rows []int) *part {
+	const floorDivisor = 10     // a logged input is held at its least run over this
+	const constantScale = 1e-12 // of a constant output, so that whatever is fitted gives that constant
 	p := &part{Uses: t.varying, Serves: t.serves}
 	for _, j := range t.varying {
 		a := newAxis(numeric.Pick(t.X[j], rows), slices.Contains(r.logInputs, j))
 		if a.Log {
-			a.Floor = t.ranges[j].Min / 10
+			a.Floor = t.ranges[j].Min / floorDivisor
 		}
 		p.Inputs = append(p.Inputs, a)
 	}
@@ -83,10 +85,10 @@ func (t *task) frame(r recipe, rows []int) *part {
 		y := numeric.Pick(t.Y[k], rows)
 		a := newAxis(y, r.logOutputs && t.keepsSign(k))
 		if r.screening {
-			a = a.unswayed(y)
+			a = a.robust(y)
 		}
 		if !numeric.Varies(y) {
-			a.Scale = 1e-12 * cmp.Or(math.Abs(a.Shift), 1) // so that whatever is fitted gives the constant
+			a.Scale = constantScale * cmp.Or(math.Abs(a.Shift), 1)
 		}
 		p.Outputs = append(p.Outputs, a)
 	}
@@ -110,13 +112,14 @@ func (t *task) fit(ctx context.Context, r recipe, rows []int, like *part, start 
 		like = t.frame(r, rows)
 	}
 	p := &part{Uses: like.Uses, Inputs: like.Inputs, Serves: like.Serves, Outputs: like.Outputs}
-	x, y := standardise(p.Inputs, colmajor.Pick(numeric.Pick(t.X, p.Uses), rows)), standardise(p.Outputs, colmajor.Pick(numeric.Pick(t.Y, p.Serves), rows))
+	x := standardise(p.Inputs, colmajor.Pick(numeric.Pick(t.X, p.Uses), rows))
+	y := standardise(p.Outputs, colmajor.Pick(numeric.Pick(t.Y, p.Serves), rows))
 	var err error
 	switch {
 	case kindNamed(r.kind).network:
 		p.Network, err = t.fitNetwork(ctx, r, x, y, start)
 	case r.kind == kindPlanes:
-		p.Network = fitPlanes(x, y[0], t.options.Seed<<16+uint64(start))
+		p.Network = fitPlanes(x, y[0], t.seedOf(start))
 	case r.kind == kindKriging && like.Kriging != nil:
 		p.Kriging, err = surface.RefitKriging(x, y[0], like.Kriging.Hyperparameters, like.Kriging.Trend.Basis)
 	case r.kind == kindKriging:
@@ -134,17 +137,19 @@ func (t *task) fit(ctx context.Context, r recipe, rows []int, like *part, start 
 	return p, nil
 }
 
+func (t *task) seedOf(start int) uint64 { return t.options.Seed<<16 + uint64(start) }
+
 // fitKriging takes a linear trend if the runs can spare its terms, since it then follows the response better beyond
 // them. Its noise is at least the rounding of the results.
 func (t *task) fitKriging(ctx context.Context, x [][]float64, y []float64, rounding float64) (*surface.Kriging, error) {
-	const runsPerTerm = 2.5
+	const runsPerTrendTerm = 2.5
+	const exactRatio = 10 // results that are predicted so many times better than their digits allow are exact, not rounded
 	o := surface.KrigingOptions{Trend: surface.Constant}
-	if plane, err := surface.FitPolynomial(x, y, surface.Linear); err == nil && float64(len(y)) >= runsPerTerm*float64(len(plane.Coefficients)) {
+	if plane, err := surface.FitPolynomial(x, y, surface.Linear); err == nil && float64(len(y)) >= runsPerTrendTerm*float64(len(plane.Coefficients)) {
 		o.Trend = surface.Linear
 	}
 	k, err := surface.FitKriging(ctx, x, y, o)
-	// Results that are predicted far better than their digits allow are exact, not rounded.
-	if err != nil || k.Nugget*k.Variance >= rounding*rounding || numeric.MedianSize(k.LeaveOneOut()) < rounding/10 {
+	if err != nil || k.Nugget*k.Variance >= rounding*rounding || numeric.MedianSize(k.LeaveOneOut()) < rounding/exactRatio {
 		return k, err
 	}
 	h := k.Hyperparameters
@@ -164,16 +169,19 @@ func (t *task) rounding(a axis, rows []int) float64 {
 
 func (t *task) fitNetwork(ctx context.Context, r recipe, x, y [][]float64, start int) (*nn.Network, error) {
 	const (
-		screeningSteps, deepSteps = 40, 200
-		screeningClip             = 10 // spreads; a result such as 1e30 would swamp the first steps
+		screeningSteps = 40  // a rough fit is enough to show a gross error
+		deepSteps      = 200 // for more than two hidden layers
+		screeningClip  = 10  // spreads; a result such as 1e30 would swamp the first steps
 	)
-	o := nn.TrainOptions{Hidden: r.hidden, Activation: hiddenActivations[t.options.Activation], Seed: t.options.Seed<<16 + uint64(start)}
+	o := nn.TrainOptions{Hidden: r.hidden, Activation: hiddenActivations[t.options.Activation], Seed: t.seedOf(start)}
 	o.Adam = t.options.Trainer == trainerAdam && !r.screening
 	if len(r.hidden) > 2 {
 		o.Steps = deepSteps
 	}
 	if r.screening {
-		o.Activation, o.Steps, o.Robust = nn.Tanh, screeningSteps, true
+		o.Activation = nn.Tanh
+		o.Steps = screeningSteps
+		o.Robust = true
 		for i, v := range y[0] {
 			y[0][i] = max(-screeningClip, min(v, screeningClip))
 		}
@@ -190,14 +198,17 @@ func (t *task) work(r recipe) float64 {
 func (t *task) weightCount(r recipe) int {
 	weights, before := 0, len(t.varying)
 	for _, width := range append(slices.Clone(r.hidden), len(t.serves)) {
-		weights, before = weights+(before+1)*width, width
+		weights += (before + 1) * width
+		before = width
 	}
 	return weights
 }
 
+// The more work a network takes, the fewer fits it gets. These bound the time of training, at some cost in accuracy.
 const (
-	lightWork = 1e7
-	heavyWork = 2e8
+	slightWork = 2e6 // below it, a shape that the user gave also chooses the logarithms
+	lightWork  = 1e7 // above it, there are fewer starts and folds
+	heavyWork  = 2e8 // above it, there is one start
 )
 
 // starts is how many networks to train from different weights.
@@ -212,7 +223,7 @@ func (t *task) starts(r recipe) int {
 }
 
 // fitInFull is fit from several starts. It gives the mean of the networks or, to keep the shape of
-// the paper's network, the one nearest to the rows.
+// the NetTUNN network, the one nearest to the rows.
 func (t *task) fitInFull(ctx context.Context, r recipe, rows []int) (*part, error) {
 	parts := make([]*part, t.starts(r))
 	err := inParallel(len(parts), func(start int) (err error) {
@@ -231,7 +242,7 @@ func (t *task) fitInFull(ctx context.Context, r recipe, rows []int) (*part, erro
 		return parts[floats.MinIdx(misfits)], nil
 	}
 	// With so many runs no network can follow them by overfitting, so a far larger misfit means a start that got stuck.
-	const runsPerWeight, stuckRatio = 5, 10 // working values
+	const runsPerWeight, stuckRatio = 5, 10
 	if len(rows) >= runsPerWeight*t.weightCount(r) {
 		nets = numeric.Pick(nets, numeric.Keep(numeric.UpTo(len(nets)), func(i int) bool { return !(misfits[i] > stuckRatio*floats.Min(misfits)) }))
 	}

@@ -27,23 +27,23 @@ func (t *task) leaveOutRepeats() {
 	for _, k := range t.serves {
 		y, name := t.Y[k], t.outputs[k].Name
 		if low, high, ok := numeric.Binary(y); ok {
-			t.doubts[k] = append(t.doubts[k], dataFinding(nil, "%q is only %v or %v, so a study takes it as a yes or a no, and places the change between the runs. "+
+			t.outputFindings[k] = append(t.outputFindings[k], dataFinding(nil, "%q is only %v or %v, so a study takes it as a yes or a no, and places the change between the runs. "+
 				"A result that shows how near each run came to failure, such as a factor of safety, gives a much surer answer.", name, low, high))
 			continue
 		}
 		for _, value := range t.repeatedResults(y) {
 			equal := numeric.Keep(t.rows, func(i int) bool { return y[i] == value })
 			others := without(t.rows, equal)
-			if len(equal) == 0 || len(t.settings(t.notTest(others))) < max(fewestRuns, len(t.varying)+4) {
+			if len(equal) == 0 || len(t.settings(t.notTest(others))) < t.runsNeeded() {
 				continue
 			}
 			filled := t.jumps(y, equal, others)
 			switch {
 			case filled:
-				t.doubt(k, equal, "%q is exactly %v, far from the runs nearby, as if that number was filled in for runs that failed. "+
+				t.reportSuspects(k, equal, "%q is exactly %v, far from the runs nearby, as if that number was filled in for runs that failed. "+
 					"If the structure failed, the model knows nothing of it; check why.", name, value)
 			case t.isCap(y, equal, others):
-				t.doubt(k, equal, "%q is exactly %v, and no result is larger in size, as if the solver stopped there. The true results may be larger.", name, value)
+				t.reportSuspects(k, equal, "%q is exactly %v, and no result is larger in size, as if the solver stopped there. The true results may be larger.", name, value)
 			default:
 				continue
 			}
@@ -60,14 +60,14 @@ func (t *task) leaveOutRepeats() {
 	}
 }
 
-// doubt reports runs that are left out of an output's fit, unless the options keep them.
-func (t *task) doubt(output int, rows []int, format string, args ...any) {
+// reportSuspects reports runs that are left out of an output's fit, unless the options keep them.
+func (t *task) reportSuspects(output int, rows []int, format string, args ...any) {
 	fate := " Left out of the fit; if such a result is right, use keep_suspect (--keep-suspect)."
 	if t.options.KeepSuspect {
 		fate = " Kept on request."
 	}
 	if len(rows) > 0 {
-		t.doubts[output] = append(t.doubts[output], dataFinding(rows, countRuns(len(rows))+" where "+format+fate, args...))
+		t.outputFindings[output] = append(t.outputFindings[output], dataFinding(rows, countRuns(len(rows))+" where "+format+fate, args...))
 	}
 }
 
@@ -93,34 +93,39 @@ func (t *task) repeatedResults(y []float64) []float64 {
 // jumps reports whether the other runs contradict some equal results. It looks at the third of them that are
 // nearest to the others, where a response that rises smoothly from 0 is still near 0.
 func (t *task) jumps(y []float64, equal, others []int) bool {
-	others = t.folds(others, 1+len(others)/mostRowsChecked)[0]
-	values, value := numeric.Pick(y, others), y[equal[0]]
+	others = t.thin(others, mostRowsChecked)
+	values := numeric.Pick(y, others)
+	value := y[equal[0]]
 	p, axes := t.bestPolynomial(others, values)
 	if p == nil {
 		return false
 	}
-	equal = t.folds(equal, 1+len(equal)/mostRowsChecked)[0]
+	equal = t.thin(equal, mostRowsChecked)
 	x := numeric.Pick(t.X, t.varying)
 	at, near := standardise(axes, colmajor.Pick(x, equal)), standardise(axes, colmajor.Pick(x, others))
-	misses, distances, order := make([]float64, len(equal)), make([]float64, len(equal)), make([]int, len(equal))
+	misses := make([]float64, len(equal))
 	p.Predict(at, misses)
 	floats.AddConst(-value, misses)
+	distances := make([]float64, len(equal))
 	for i := range distances {
 		distances[i] = floats.Min(squaredDistances(near, colmajor.Row(at, i, nil)))
 	}
+	order := make([]int, len(equal))
 	floats.Argsort(distances, order)
 	miss := numeric.Median(numeric.Pick(misses, order[:(len(order)+2)/3]))
 	if value < slices.Min(values) && miss < 0 || value > slices.Max(values) && miss > 0 {
 		return false // the trend passes the value, and the response stops at it
 	}
-	// Where the response heads away from the value, nothing explains it but a fill. Otherwise it may be a true
-	// step: so it is taken if it holds at the centre of the table, or is an ordinary number in few runs or at one level.
-	if headsAway := math.Abs(miss) > math.Abs(numeric.Median(values)-value); !headsAway {
-		centre := make([]float64, len(axes))
-		atCentre := len(equal) > len(others)/4 && floats.Min(squaredDistances(at, centre)) < floats.Min(squaredDistances(near, centre))
-		if atCentre || len(equal) > len(others) || !isUsualFill(value) && (len(equal) < capRepeats || t.shareALevel(equal)) {
-			return false
-		}
+	// Where the response heads away from the value, only a fill explains it.
+	headsAway := math.Abs(miss) > math.Abs(numeric.Median(values)-value)
+	// Otherwise any of these three shows a true step.
+	const plateauOneIn = 4 // a plateau has more than one run for so many others
+	centre := make([]float64, len(axes))
+	centralPlateau := len(equal) > len(others)/plateauOneIn && floats.Min(squaredDistances(at, centre)) < floats.Min(squaredDistances(near, centre))
+	majority := len(equal) > len(others)
+	ordinary := !isUsualFill(value) && (len(equal) < capRepeats || t.shareALevel(equal))
+	if !headsAway && (centralPlateau || majority || ordinary) {
+		return false
 	}
 	spread := numeric.Quantile(values, 0.75) - numeric.Quantile(values, 0.25)
 	return math.Abs(miss) > max(jumpShare*spread, jumpErrors*numeric.MedianSize(p.LeaveOneOut()))
@@ -150,13 +155,13 @@ func squaredDistances(x [][]float64, point []float64) []float64 {
 // bestPolynomial fits values at some rows by the polynomial of least leave-one-out error, in inputs
 // that it standardises by the axes. It is nil if the rows are too few for any.
 func (t *trainer) bestPolynomial(rows []int, values []float64) (best *surface.Polynomial, axes []axis) {
-	const mostTerms = 100
+	const mostTerms = 100 // bounds the time
 	x := colmajor.Pick(numeric.Pick(t.X, t.varying), rows)
 	for _, column := range x {
 		axes = append(axes, newAxis(column, false))
 	}
 	for _, basis := range []surface.Basis{surface.Linear, surface.PureQuadratic, surface.Quadratic} {
-		if best != nil && basis.Terms(len(x)) > min(mostTerms, len(rows)/2) {
+		if best != nil && basis.Terms(len(x)) > min(mostTerms, len(rows)/runsPerTerm) {
 			break
 		}
 		p, err := surface.FitPolynomial(standardise(axes, x), values, basis)

@@ -8,8 +8,8 @@ import (
 	"github.com/adit-tunnel/adit/internal/numeric/colmajor"
 )
 
-// A view is a robust cross-validation of one output on one scale, by which runs are screened.
-type view struct {
+// residuals are those of a robust cross-validation of one output on one scale, by which runs are screened.
+type residuals struct {
 	task   *task // over the rows that the scale can take
 	recipe recipe
 	scale  axis
@@ -17,37 +17,38 @@ type view struct {
 	predicted, misses []float64
 }
 
-// bestView cross-validates the output as it is and, if nearly all its runs have one sign, in
-// logarithms, and gives the view that predicts better.
-func (t *task) bestView(ctx context.Context) (*view, error) {
+// bestResiduals cross-validates the output as it is and, if nearly all its runs have one sign, in
+// logarithms, and gives the residuals of whichever predicts better.
+func (t *task) bestResiduals(ctx context.Context) (*residuals, error) {
+	const nearlyAll = 90 // percent
 	y, trusted := t.Y[t.serves[0]], t.notTest(t.rows)
 	plain := recipe{kind: kindMLP, hidden: []int{t.baseWidth()}, screening: true}
-	views := []*view{{task: t, recipe: plain}}
+	scales := []*residuals{{task: t, recipe: plain}}
 	typical := numeric.Median(numeric.Pick(y, trusted))
-	if signed := numeric.Keep(t.rows, func(i int) bool { return y[i]*typical > 0 }); 10*len(t.notTest(signed)) >= 9*len(trusted) {
+	if signed := numeric.Keep(t.rows, func(i int) bool { return y[i]*typical > 0 }); 100*len(t.notTest(signed)) >= nearlyAll*len(trusted) {
 		log := plain
 		log.transform = transform{t.positiveInputs(), true}
-		views = append(views, &view{task: &task{t.trainer, t.serves, signed}, recipe: log})
+		scales = append(scales, &residuals{task: &task{t.trainer, t.serves, signed}, recipe: log})
 	}
-	if err := inParallel(len(views), func(at int) error { return views[at].crossValidate(ctx, t.rows) }); err != nil {
+	if err := inParallel(len(scales), func(at int) error { return scales[at].crossValidate(ctx, t.rows) }); err != nil {
 		return nil, err
 	}
-	usualError := func(v *view) float64 {
+	usualError := func(v *residuals) float64 {
 		errors := make([]float64, len(trusted))
 		for at, i := range trusted {
 			errors[at] = math.Abs(y[i] - v.predicted[i])
 		}
 		return numeric.Median(errors)
 	}
-	if last := views[len(views)-1]; usualError(last) < usualError(views[0]) {
+	if last := scales[len(scales)-1]; usualError(last) < usualError(scales[0]) {
 		return last, nil
 	}
-	return views[0], nil
+	return scales[0], nil
 }
 
-// crossValidate predicts some rows: those that the view is fitted to by the fold that lacks them,
+// crossValidate predicts some rows: those that are fitted by the fold that lacks them,
 // and the others by the median of the folds.
-func (v *view) crossValidate(ctx context.Context, rows []int) error {
+func (v *residuals) crossValidate(ctx context.Context, rows []int) error {
 	t := v.task
 	fitted := t.notTest(t.rows)
 	frame := t.frame(v.recipe, fitted)
@@ -55,10 +56,12 @@ func (v *view) crossValidate(ctx context.Context, rows []int) error {
 	if err != nil {
 		return err
 	}
-	v.scale, v.predicted, v.misses = frame.Outputs[0], heldOut[0], make([]float64, len(t.Roles))
+	v.scale = frame.Outputs[0]
+	v.predicted = heldOut[0]
+	v.misses = make([]float64, len(t.Roles))
 	others := without(rows, fitted)
-	consensus, _ := v.poll(parts, colmajor.Pick(t.X, others))
-	colmajor.Scatter(heldOut, others, [][]float64{consensus})
+	median, _ := v.medianPrediction(parts, colmajor.Pick(t.X, others))
+	colmajor.Scatter(heldOut, others, [][]float64{median})
 	for _, i := range rows {
 		v.misses[i] = v.miss(t.Y[t.serves[0]][i], v.predicted[i])
 	}
@@ -66,7 +69,7 @@ func (v *view) crossValidate(ctx context.Context, rows []int) error {
 }
 
 // miss is how far y lies above a prediction, in spreads of the output.
-func (v *view) miss(y, predicted float64) float64 {
+func (v *residuals) miss(y, predicted float64) float64 {
 	if v.scale.Log && !(y*predicted > 0) {
 		return (y - predicted) / math.Abs(v.scale.physicalSlope(0))
 	}
@@ -74,7 +77,7 @@ func (v *view) miss(y, predicted float64) float64 {
 }
 
 // sizes gives the misses of some rows, without their signs.
-func (v *view) sizes(rows []int) []float64 {
+func (v *residuals) sizes(rows []int) []float64 {
 	sizes := numeric.Pick(v.misses, rows)
 	for at, miss := range sizes {
 		sizes[at] = math.Abs(miss)
@@ -82,31 +85,32 @@ func (v *view) sizes(rows []int) []float64 {
 	return sizes
 }
 
-// panelWithout fits networks of two shapes that have seen none of the suspects.
-func (v *view) panelWithout(ctx context.Context, suspects []int) ([]*part, error) {
+// ensembleWithout fits networks of two shapes that have seen none of the suspects.
+func (v *residuals) ensembleWithout(ctx context.Context, suspects []int) ([]*part, error) {
 	rows := without(v.task.notTest(v.task.rows), suspects)
-	shapes := [][]int{v.recipe.hidden, v.recipe.hidden, {6, 5}, {6, 5}}
-	panel := make([]*part, len(shapes))
-	return panel, inParallel(len(shapes), func(at int) (err error) {
+	twoLayers := []int{6, 5}
+	shapes := [][]int{v.recipe.hidden, v.recipe.hidden, twoLayers, twoLayers}
+	ensemble := make([]*part, len(shapes))
+	return ensemble, inParallel(len(shapes), func(at int) (err error) {
 		r := v.recipe
 		r.hidden = shapes[at]
-		panel[at], err = v.task.fit(ctx, r, rows, nil, at)
+		ensemble[at], err = v.task.fit(ctx, r, rows, nil, at)
 		return err
 	})
 }
 
-// poll gives a panel's median prediction at each sample, and the greatest miss of a member from it.
-func (v *view) poll(panel []*part, x [][]float64) (consensus, disagreement []float64) {
-	opinions := colmajor.New(len(panel), len(x[0]))
-	for member, p := range panel {
-		p.predict(x, opinions[member:member+1])
+// medianPrediction gives an ensemble's median prediction at each sample, and the greatest miss of a member from it.
+func (v *residuals) medianPrediction(ensemble []*part, x [][]float64) (median, disagreement []float64) {
+	predictions := colmajor.New(len(ensemble), len(x[0]))
+	for member, p := range ensemble {
+		p.predict(x, predictions[member:member+1])
 	}
-	consensus, disagreement = make([]float64, len(x[0])), make([]float64, len(x[0]))
-	for i := range consensus {
-		consensus[i] = numeric.Median(colmajor.Row(opinions, i, nil))
-		for _, opinion := range opinions {
-			disagreement[i] = max(disagreement[i], math.Abs(v.miss(opinion[i], consensus[i])))
+	median, disagreement = make([]float64, len(x[0])), make([]float64, len(x[0]))
+	for i := range median {
+		median[i] = numeric.Median(colmajor.Row(predictions, i, nil))
+		for _, prediction := range predictions {
+			disagreement[i] = max(disagreement[i], math.Abs(v.miss(prediction[i], median[i])))
 		}
 	}
-	return consensus, disagreement
+	return median, disagreement
 }

@@ -49,13 +49,17 @@ func ifKnown(v float64) *float64 {
 	return &v
 }
 
-// meanError is the measure by which candidates are compared: the mean of |error| over a level midway
-// between the run's result and the typical one. Unlike the RMSE it is not decided by the single
-// largest result, and unlike a relative error it is not decided by results near zero.
-// A limit lies at one end of the results, so the tenth of the runs at each end have half the weight between them.
-// It is +Inf if a prediction is unknown. predicted[k][at] is for output serves[k] of rows[at].
+// meanError is the measure by which candidates are compared: the weighted mean of
+//
+//	|error| / ((|y| + typical |y|) / 2).
+//
+// Unlike the RMSE it is not decided by the single largest result, and unlike a relative error it is not decided by
+// results near zero. It is +Inf if a prediction is unknown. predicted[k][at] is for output serves[k] of rows[at].
 func (t *task) meanError(predicted [][]float64, rows []int) float64 {
+	// A limit lies at one end of the results. With these, the two ends have half of the weight between them.
 	const endShare, endWeight = 0.1, 4
+	// The typical size is the median. Where most results are 0, it is this share of the mean.
+	const leastTypical = 0.25
 	sum, weights := 0.0, 0.0
 	for served, k := range t.serves {
 		sizes := numeric.Pick(t.Y[k], rows)
@@ -63,7 +67,7 @@ func (t *task) meanError(predicted [][]float64, rows []int) float64 {
 		for at, y := range sizes {
 			sizes[at] = math.Abs(y)
 		}
-		typical := max(numeric.Median(sizes), stat.Mean(sizes, nil)/4, math.SmallestNonzeroFloat64)
+		typical := max(numeric.Median(sizes), leastTypical*stat.Mean(sizes, nil), math.SmallestNonzeroFloat64)
 		for at, i := range rows {
 			weight := 1.0
 			if y := t.Y[k][i]; y < low || y >= high {

@@ -13,17 +13,20 @@ import (
 	"github.com/adit-tunnel/adit/internal/numeric/colmajor"
 )
 
+// A miss is a held-out residual, in robust standard deviations of the output.
+//
 // Leaving out a true result would hide the very runs that matter, the steep ones near failure. So a
 // run is a gross error only if its miss dwarfs the misses around it and the disagreement between fits.
 const (
-	fewestScreened = 20
-	neighbours     = 8
-	mostSuspects   = 0.12 // as a share of the runs; more than that is noise
-	leastMiss      = 0.1  // in spreads of the output
-	sparseMiss     = 10   // over the number of runs, likewise: a few runs may not show a kink
-	suspectRatio   = 6    // of a run's miss to the median miss, to look closer
-	grossRatio     = 12   // of its miss to the median miss, both of all runs and of its neighbours
-	consensusRatio = 4    // of its miss to the greatest disagreement between fits
+	fewestScreened    = 20 // runs, and screenedPerInput for each input
+	screenedPerInput  = 3
+	neighbours        = 8
+	mostSuspects      = 0.12 // as a share of the runs; more than that is noise
+	leastMiss         = 0.1  // in spreads of the output
+	sparseMiss        = 10   // or this over the number of runs, if more: a few runs may not show a kink
+	suspectRatio      = 6    // of a run's miss to the median miss, to look closer
+	grossRatio        = 12   // of its miss to the median miss, both of all runs and of its neighbours
+	disagreementRatio = 4    // of its miss to the greatest disagreement between fits
 )
 
 // leaveOutGrossErrors takes from the task's rows those that the others contradict, and names them.
@@ -35,10 +38,10 @@ func (t *task) leaveOutGrossErrors(ctx context.Context) error {
 			return err
 		}
 		if name := t.outputs[k].Name; abrupt != nil {
-			t.doubts[k] = append(t.doubts[k], dataFinding(abrupt, "%s where %q is far from what the other runs predict, but kept: "+
+			t.outputFindings[k] = append(t.outputFindings[k], dataFinding(abrupt, "%s where %q is far from what the other runs predict, but kept: "+
 				"other runs bear out a real change of behaviour. Add runs there.", countRuns(len(abrupt)), name))
 		}
-		t.doubt(k, gross, "%q is far from what the other runs predict. That may be a real change of behaviour: add runs nearby, and those that agree are kept. "+
+		t.reportSuspects(k, gross, "%q is far from what the other runs predict. That may be a real change of behaviour: add runs nearby, and those that agree are kept. "+
 			"Or the solver did not converge: then correct or exclude the run.", t.outputs[k].Name)
 		if !t.options.KeepSuspect {
 			t.rows = without(t.rows, gross)
@@ -52,10 +55,10 @@ func (t *task) leaveOutGrossErrors(ctx context.Context) error {
 // run, except to bear it out.
 func (t *task) screen(ctx context.Context) (gross, abrupt []int, err error) {
 	y, trusted := t.Y[t.serves[0]], t.notTest(t.rows)
-	if _, _, binary := numeric.Binary(y); binary || len(t.settings(trusted)) < max(fewestScreened, 3*len(t.varying)) || !numeric.Varies(numeric.Pick(y, trusted)) {
+	if _, _, binary := numeric.Binary(y); binary || len(t.settings(trusted)) < max(fewestScreened, screenedPerInput*len(t.varying)) || !numeric.Varies(numeric.Pick(y, trusted)) {
 		return nil, nil, nil
 	}
-	v, err := t.bestView(ctx)
+	v, err := t.bestResiduals(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -66,33 +69,36 @@ func (t *task) screen(ctx context.Context) (gross, abrupt []int, err error) {
 	if len(suspects) == 0 {
 		return nil, nil, nil
 	}
-	panel, err := v.panelWithout(ctx, suspects)
+	ensemble, err := v.ensembleWithout(ctx, suspects)
 	if err != nil {
 		return nil, nil, err
 	}
-	consensus, disagreement := v.poll(panel, colmajor.Pick(t.X, suspects))
-	nearest := t.nearness(v.recipe, trusted)
+	median, disagreement := v.medianPrediction(ensemble, colmajor.Pick(t.X, suspects))
+	nearest := t.nearestNeighbours(v.recipe, trusted)
 	rounding := numeric.Median(numeric.RoundingSD(y))
 	smooth, smoothError := t.polynomialAt(suspects, y, without(trusted, suspects))
 	var far []int
 	for at, i := range suspects {
-		miss := math.Abs(v.miss(y[i], consensus[at]))
-		if max(math.Abs(smooth[at]-y[i]), suspectRatio*smoothError) < math.Abs(consensus[at]-y[i])/grossRatio {
+		miss := math.Abs(v.miss(y[i], median[at]))
+		if max(math.Abs(smooth[at]-y[i]), suspectRatio*smoothError) < math.Abs(median[at]-y[i])/grossRatio {
 			continue // it is the networks that fail here, as they may at a corner of the table
 		}
-		digits := math.Abs(v.miss(consensus[at]+math.Copysign(rounding, consensus[at]), consensus[at]))
-		if miss > max(least, consensusRatio*disagreement[at], grossRatio*usual, suspectRatio*digits) && miss > grossRatio*numeric.Median(v.sizes(nearest(i))) {
+		digits := math.Abs(v.miss(median[at]+math.Copysign(rounding, median[at]), median[at]))
+		explicable := max(least, disagreementRatio*disagreement[at], grossRatio*usual, suspectRatio*digits)
+		if miss > explicable && miss > grossRatio*numeric.Median(v.sizes(nearest(i))) {
 			far = append(far, i)
 		}
 	}
-	inStep, inAgreement := v.atSteps(far, without(trusted, far), nearest), v.agreeing(max(least, suspectRatio*usual))
+	inStep := v.atSteps(far, without(trusted, far), nearest)
+	inAgreement := v.agreeing(max(least, suspectRatio*usual))
 	abrupt = numeric.Keep(far, func(i int) bool { return slices.Contains(inStep, i) || slices.Contains(inAgreement, i) })
 	return without(far, abrupt), abrupt, nil
 }
 
 // polynomialAt predicts y at some rows by the best polynomial through others, and gives its usual error. That is NaN if there is none.
 func (t *task) polynomialAt(rows []int, y []float64, others []int) (predicted []float64, usualError float64) {
-	others, predicted = t.folds(others, 1+len(others)/mostRowsChecked)[0], make([]float64, len(rows))
+	others = t.thin(others, mostRowsChecked)
+	predicted = make([]float64, len(rows))
 	p, axes := t.bestPolynomial(others, numeric.Pick(y, others))
 	if p == nil {
 		return predicted, math.NaN()
@@ -104,7 +110,7 @@ func (t *task) polynomialAt(rows []int, y []float64, others []int) (predicted []
 // agreeing lists the runs that miss by more than least to the same side, and lie together at an edge of the table:
 // at one end of an input's range, or where the response is already at its most extreme on that side. Softening
 // and cliffs show so, and faults of a solver seldom do.
-func (v *view) agreeing(least float64) (rows []int) {
+func (v *residuals) agreeing(least float64) (rows []int) {
 	// Among the most extreme runs, at least one in this many must miss.
 	const oneIn = 2
 	t := v.task
@@ -132,20 +138,26 @@ func (v *view) agreeing(least float64) (rows []int) {
 // atSteps picks the far rows that may be right after all, because the response has a step. The signs
 // of one are a cluster of runs that miss alike, or fits that misplace it here and there, and so miss
 // about as widely at several of the sound runs.
-func (v *view) atSteps(far, sound []int, nearest func(row int) []int) []int {
+func (v *residuals) atSteps(far, sound []int, nearest func(row int) []int) []int {
+	const (
+		alikeShare  = 0.25 // a neighbour misses alike if it does so to the same side, by this share as much
+		wideShare   = 0.3  // a sound run misses about as widely at this share
+		clusterSize = 2    // neighbours that miss alike
+	)
 	alike := func(row int) []int {
-		return numeric.Keep(nearest(row)[:neighbours/2], func(i int) bool { return v.misses[i]/v.misses[row] > 0.25 })
+		return numeric.Keep(nearest(row)[:neighbours/2], func(i int) bool { return v.misses[i]/v.misses[row] > alikeShare })
 	}
-	inCluster := func(row int) bool { return len(alike(row)) >= 2 }
-	sizes, several := v.sizes(sound), max(2, len(v.task.notTest(far))/2)
+	inCluster := func(row int) bool { return len(alike(row)) >= clusterSize }
+	sizes := v.sizes(sound)
+	several := max(2, len(v.task.notTest(far))/2)
 	return numeric.Keep(far, func(row int) bool {
-		asWide := numeric.Keep(sizes, func(size float64) bool { return size > 0.3*math.Abs(v.misses[row]) })
+		asWide := numeric.Keep(sizes, func(size float64) bool { return size > wideShare*math.Abs(v.misses[row]) })
 		return len(asWide) >= several || inCluster(row) && slices.ContainsFunc(alike(row), inCluster)
 	})
 }
 
-// nearness returns a function that lists the rows nearest to a row, among others, nearest first.
-func (t *task) nearness(r recipe, among []int) func(row int) []int {
+// nearestNeighbours returns a function that lists the rows nearest to a row, among others, nearest first.
+func (t *task) nearestNeighbours(r recipe, among []int) func(row int) []int {
 	z := standardise(t.frame(r, among).Inputs, numeric.Pick(t.X, t.varying))
 	return func(row int) []int {
 		var nearest []int

@@ -110,7 +110,8 @@ func (m *storedModel) validateCommittees() error {
 		}
 		served = append(served, c.Main.Serves...)
 	}
-	if slices.Sort(served); !slices.Equal(served, numeric.UpTo(len(m.Outputs))) {
+	slices.Sort(served)
+	if !slices.Equal(served, numeric.UpTo(len(m.Outputs))) {
 		return errors.New("its parts do not give each output once")
 	}
 	return nil

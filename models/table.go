@@ -12,8 +12,9 @@ import (
 )
 
 const (
-	fewestRuns = 8
-	mostCells  = 2_000_000 // bounds the memory of training
+	// A fit needs fewestRuns different runs, and spareRuns more than the inputs that vary.
+	fewestRuns, spareRuns = 8, 4
+	mostCells             = 2_000_000 // bounds the memory of training
 	// Squares and sums of larger numbers overflow.
 	largestValue = 1e100
 )
@@ -74,10 +75,13 @@ func (r *runTable) takeColumns(table *dataset.Table, o TrainOptions) error {
 		if slices.ContainsFunc(quantities, func(q Quantity) bool { return q.Name == quantity.Name }) {
 			return fault.Inputf("%s: two of the columns are named %q but for their units; rename one", r.source, quantity.Name)
 		}
-		indices, quantities, columns = append(indices, index), append(quantities, quantity), append(columns, finiteValues(column.Values))
+		indices = append(indices, index)
+		quantities = append(quantities, quantity)
+		columns = append(columns, finiteValues(column.Values))
 	}
 	n := len(o.Inputs)
-	r.inputs, r.outputs, r.X, r.Y = quantities[:n:n], quantities[n:], columns[:n:n], columns[n:]
+	r.inputs, r.outputs = quantities[:n:n], quantities[n:]
+	r.X, r.Y = columns[:n:n], columns[n:]
 	return nil
 }
 
@@ -97,7 +101,8 @@ func quantityOf(spelling string, column dataset.Column) Quantity {
 func finiteValues(values []float64) []float64 {
 	finite := make([]float64, len(values))
 	for i, v := range values {
-		if finite[i] = v + 0; !(math.Abs(v) <= largestValue) { // adding zero turns -0 into 0
+		finite[i] = v + 0 // adding zero turns -0 into 0
+		if !(math.Abs(v) <= largestValue) {
 			finite[i] = math.NaN()
 		}
 	}
@@ -202,12 +207,17 @@ func (r *runTable) folds(rows []int, count int) [][]int {
 	return folds
 }
 
+// thin keeps a random share of the rows, small enough to leave no more than about most.
+func (r *runTable) thin(rows []int, most int) []int { return r.folds(rows, 1+len(rows)/most)[0] }
+
+func (r *runTable) runsNeeded() int { return max(fewestRuns, len(r.varying)+spareRuns) }
+
 // withResults lists the usable rows that have all of some outputs, or says why they are too few.
 func (r *runTable) withResults(outputs []int) ([]int, error) {
 	rows := numeric.Keep(r.usable, func(i int) bool {
 		return !slices.ContainsFunc(outputs, func(k int) bool { return !numeric.Finite(r.Y[k][i]) })
 	})
-	need := max(fewestRuns, len(r.varying)+4)
+	need := r.runsNeeded()
 	if have := len(r.settings(rows)); have < need || len(r.settings(r.notTest(rows))) < need/2 {
 		return nil, fault.Inputf("%s has too few rows: %s with different inputs and a result for %q, where a model needs at least %d; add runs (`adit design` plans them)",
 			r.source, countRuns(have), r.outputs[outputs[0]].Name, need)

@@ -53,7 +53,7 @@ func Train(ctx context.Context, table *dataset.Table, o TrainOptions) (*Surrogat
 	s := &Surrogate{
 		stored: storedModel{
 			Inputs: t.inputs, Outputs: t.outputs, Ranges: t.ranges, Seed: o.Seed, Fits: t.fits,
-			Findings: slices.Concat(t.findings, slices.Concat(t.doubts...)), Committees: committees, Runs: t.storedRuns,
+			Findings: slices.Concat(t.findings, slices.Concat(t.outputFindings...)), Committees: committees, Runs: t.storedRuns,
 		},
 		place: placeInTable(table), notes: slices.Clone(table.Notes), candidates: t.tried,
 	}
@@ -69,9 +69,9 @@ type trainer struct {
 	ranges     []Range
 
 	// One entry for each output.
-	fits   []Fit
-	tried  [][]Candidate
-	doubts [][]finding
+	fits           []Fit
+	tried          [][]Candidate
+	outputFindings [][]finding
 
 	progress    sync.Mutex
 	done, total int64
@@ -105,8 +105,12 @@ func (t *trainer) plan() ([]*task, error) {
 		values := numeric.Pick(x, t.usable)
 		t.ranges = append(t.ranges, Range{slices.Min(values), slices.Max(values)})
 	}
-	t.fits, t.tried, t.doubts = make([]Fit, outputs), make([][]Candidate, outputs), make([][]finding, outputs)
-	t.Fitted, t.Predicted, t.HeldOut = make([][]int, outputs), colmajor.Unknown(outputs, len(t.Roles)), colmajor.Unknown(outputs, len(t.Roles))
+	t.fits = make([]Fit, outputs)
+	t.tried = make([][]Candidate, outputs)
+	t.outputFindings = make([][]finding, outputs)
+	t.Fitted = make([][]int, outputs)
+	t.Predicted = colmajor.Unknown(outputs, len(t.Roles))
+	t.HeldOut = colmajor.Unknown(outputs, len(t.Roles))
 	t.total = int64(stagesOfTask * len(tasks))
 	return tasks, nil
 }
@@ -137,7 +141,7 @@ func (t *task) run(ctx context.Context) (committee, error) {
 		return committee{}, err
 	}
 	t.advance()
-	c, err := t.convene(ctx, r, trials)
+	c, err := t.fitCommittee(ctx, r, trials)
 	if errors.Is(err, surface.ErrUnderdetermined) {
 		return c, fault.Inputf("%s: cannot fit %q with the kind %q: %w; add runs or choose another kind", t.source, t.outputs[t.serves[0]].Name, r.kind, err)
 	} else if err != nil {
@@ -152,8 +156,9 @@ func (t *task) run(ctx context.Context) (committee, error) {
 	for served, k := range t.serves {
 		t.fits[k] = Fit{Output: t.outputs[k].Name, Unit: t.outputs[k].Unit, Kind: r.kind, Description: t.describe(r, networks), Refitted: true}
 		t.score(k, &t.fits[k])
-		t.Fitted[k], t.tried[k] = t.rows, t.candidates(trials, chosen, served)
-		t.doubtFit(k, c.Main.Outputs[served])
+		t.Fitted[k] = t.rows
+		t.tried[k] = t.candidates(trials, chosen, served)
+		t.warnOfPoorFit(k, c.Main.Outputs[served])
 	}
 	return c, nil
 }
@@ -172,10 +177,11 @@ func (t *task) predictFromTraining(ctx context.Context, r recipe) error {
 	return nil
 }
 
-// doubtFit warns of a fit that predicts unseen runs poorly, on the scale that it was fitted in:
+// warnOfPoorFit warns of a fit that predicts unseen runs poorly, on the scale that it was fitted in:
 // where results span decades, the largest alone would decide R² in their own unit.
-func (t *task) doubtFit(output int, scale axis) {
-	const leastR2, enoughTestRuns = 0.9, 10
+func (t *task) warnOfPoorFit(output int, scale axis) {
+	const leastR2 = 0.9       // a convention
+	const enoughTestRuns = 10 // the R² of fewer is largely chance
 	rows := numeric.Keep(t.rows, func(i int) bool { return numeric.Finite(t.HeldOut[output][i]) })
 	z := standardise([]axis{scale, scale}, [][]float64{numeric.Pick(t.Y[output], rows), numeric.Pick(t.HeldOut[output], rows)})
 	crossValidated, test := newScore(z[0], z[1]).R2, t.fits[output].Test
@@ -190,7 +196,7 @@ func (t *task) doubtFit(output int, scale axis) {
 	default:
 		return
 	}
-	t.doubts[output] = append(t.doubts[output], finding{Code: warning.PoorFit, Text: fmt.Sprintf(
+	t.outputFindings[output] = append(t.outputFindings[output], finding{Code: warning.PoorFit, Text: fmt.Sprintf(
 		"The fit of %q %s; add runs, look for an input that is not named, or compare other kinds (`adit train --compare`).", t.outputs[output].Name, evidence)})
 }
 

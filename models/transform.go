@@ -23,7 +23,7 @@ func (t *task) transforms(rows []int) []transform {
 	}
 	var transforms []transform
 	for _, log := range logOutputs {
-		for _, inputs := range [][]int{nil, t.positiveInputs(), t.straighteningInputs(rows, log)} {
+		for _, inputs := range [][]int{nil, t.positiveInputs(), t.selectLogInputs(rows, log)} {
 			if !slices.ContainsFunc(transforms, func(tr transform) bool { return tr.logOutputs == log && slices.Equal(tr.logInputs, inputs) }) {
 				transforms = append(transforms, transform{inputs, log})
 			}
@@ -36,17 +36,24 @@ func (t *task) positiveInputs() []int {
 	return numeric.Keep(t.varying, func(j int) bool { return t.ranges[j].Min > 0 })
 }
 
-// straighteningInputs picks, one at a time, the inputs whose logarithm lowers the leave-one-out error
+// selectLogInputs is forward selection of the inputs whose logarithm lowers the leave-one-out error
 // of a polynomial. It stands in for a cross-validation of every subset.
-func (t *task) straighteningInputs(rows []int, logOutputs bool) []int {
-	const mostTerms, mostRows, mostTried, worthwhile = 80, 400, 30, 0.95
+func (t *task) selectLogInputs(rows []int, logOutputs bool) []int {
+	const (
+		// These three bound the time.
+		mostTerms = 80
+		mostRows  = 400
+		mostTried = 30 // inputs
+
+		worthwhile = 0.95 // a logarithm must bring the error below this share
+	)
 	if len(t.varying) > mostTried {
 		return nil
 	}
-	rows = t.folds(rows, 1+len(rows)/mostRows)[0]
+	rows = t.thin(rows, mostRows)
 	x, y := colmajor.Pick(numeric.Pick(t.X, t.varying), rows), colmajor.Pick(numeric.Pick(t.Y, t.serves), rows)
 	basis := surface.Quadratic
-	if terms := basis.Terms(len(x)); terms > min(mostTerms, len(rows)/2) {
+	if terms := basis.Terms(len(x)); terms > min(mostTerms, len(rows)/runsPerTerm) {
 		basis = surface.Linear
 	}
 	misfit := func(logInputs []int) float64 {

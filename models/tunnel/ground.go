@@ -64,7 +64,8 @@ func (g ground[Z]) balance(stiffness, installed float64, free state) state {
 	}
 	// Newton's method inside a bracket. It goes to full precision, since FORM differentiates the result.
 	const mostSteps, tolerance = 200, 1e-9
-	low, high, extent := 0.0, free.extent, free.extent
+	low, high := 0.0, free.extent
+	extent := high
 	for range mostSteps {
 		s, slope := g.yielded(extent)
 		excess := free.pressure + stiffness*(s.strain-installed) - s.pressure
@@ -77,7 +78,8 @@ func (g ground[Z]) balance(stiffness, installed float64, free state) state {
 		} else {
 			low = extent
 		}
-		if extent += step; !(extent > low && extent < high) {
+		extent += step
+		if !(extent > low && extent < high) {
 			extent = (low + high) / 2
 		}
 	}

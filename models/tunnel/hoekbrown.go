@@ -93,7 +93,8 @@ func (c criterion) scaledCritical(stress float64) float64 {
 	return math.NaN()
 }
 
-// In a hoekBrownZone w^(1-a) is linear in ln r (Carranza-Torres 2004).
+// In a hoekBrownZone, equilibrium is dσr/d ln r = UCS w^a. So w^(1-a) is linear in ln r, with the
+// slope (1 - a) mb (Carranza-Torres 2004).
 type hoekBrownZone struct {
 	criterion
 	edge, deviator float64 // w^(1-a) and σθ - σr at the zone's outer edge

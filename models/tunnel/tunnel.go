@@ -2,6 +2,11 @@
 // its support, by the convergence-confinement method. docs/tunnel.md has the
 // formulas and says where they stop being valid.
 //
+//  1. Under the mean stress, the rock gives a ground reaction curve: wall displacement against support pressure (ground.go).
+//  2. Part of the displacement comes before the support, by the distance to the face (convergedShare).
+//  3. Lining and bolts are springs from there on (support.go). The tunnel rests where their line meets the curve.
+//  4. The difference between vertical and horizontal stress adds an oval (oval.go).
+//
 // Units are m, MN, MPa and degrees. Compression and inward movement are
 // positive. The symbol beside a field is its name in errors and in a study.
 package tunnel
@@ -95,7 +100,9 @@ func solve[Z plasticZone](s Section, g ground[Z]) (Response, error) {
 
 // convergedShare is the share of an unsupported tunnel's final displacement
 // reached at a distance behind the face (Vlachopoulos and Diederichs 2009).
-// Both arguments are in tunnel radii.
+// Both arguments, X and R*, are in tunnel radii, and the constants are the paper's:
+//
+//	u/u∞ = 1 - (1 - exp(-0.15 R*)/3) exp(-1.5 X/R*).
 func convergedShare(distance, plasticRadius float64) float64 {
 	atFace := math.Exp(-0.15*plasticRadius) / 3
 	return 1 - (1-atFace)*math.Exp(-1.5*distance/plasticRadius)

@@ -84,7 +84,8 @@ func (s *step) pick(t tensor, axis int, positions, shape []int) (tensor, error) 
 func slice(s *step) (t tensor, err error) {
 	var lists [4][]int
 	for i, attribute := range []string{"starts", "ends", "axes", "steps"} {
-		if lists[i], err = s.indices(attribute, i+1); err != nil {
+		lists[i], err = s.indices(attribute, i+1)
+		if err != nil {
 			return tensor{}, err
 		}
 	}
@@ -110,7 +111,8 @@ func slice(s *step) (t tensor, err error) {
 		for p := clampIndex(starts[i], t.shape[axis]); p < clampIndex(ends[i], t.shape[axis]); p++ {
 			positions = append(positions, p)
 		}
-		if t, err = s.pick(t, axis, positions, []int{len(positions)}); err != nil {
+		t, err = s.pick(t, axis, positions, []int{len(positions)})
+		if err != nil {
 			return tensor{}, err
 		}
 	}

@@ -141,7 +141,8 @@ func (d *decoder) attribute(data []byte) (name string, value tensor) {
 	}
 	// A proto3 writer leaves out a value of 0, and the oldest writers leave out the type.
 	if len(numbers) == 0 && value.text == "" && (kind == attributeIsFloat || kind == attributeIsInt || kind == 0) {
-		numbers, single, value.whole = []float64{0}, true, kind == attributeIsInt
+		numbers, single = []float64{0}, true
+		value.whole = kind == attributeIsInt
 	}
 	value.numbers = numbers
 	if !single || len(numbers) != 1 {

@@ -30,7 +30,8 @@ func function(s *step) (tensor, error) {
 func sumOfInputs(s *step) (t tensor, err error) {
 	t = s.in[0]
 	for _, next := range s.in[1:] {
-		if t, err = s.combine("Add", t, next); err != nil {
+		t, err = s.combine("Add", t, next)
+		if err != nil {
 			return tensor{}, err
 		}
 	}
@@ -46,7 +47,8 @@ func clip(s *step) (t tensor, err error) {
 	}{{"min", "Max", -1}, {"max", "Min", 1}} {
 		limit := s.setting(side.name, i+1)
 		if limit.varies() || slices.ContainsFunc(limit.numbers, func(v float64) bool { return !(side.sign*v >= math.MaxFloat32) }) {
-			if t, err = s.combine(side.operator, t, limit); err != nil {
+			t, err = s.combine(side.operator, t, limit)
+			if err != nil {
 				return tensor{}, err
 			}
 		}
@@ -85,7 +87,7 @@ func batchNormalization(s *step) (result tensor, err error) {
 		return tensor{}, errTraining
 	}
 	scale, bias, mean, variance := s.in[1], s.in[2], s.in[3], s.in[4]
-	sd, err := s.combine("Add", variance, scalar(s.number("epsilon", 1e-5)))
+	sd, err := s.combine("Add", variance, scalar(s.number("epsilon", 1e-5))) // the default of ONNX
 	if err == nil {
 		sd, err = s.combine("Pow", sd, scalar(0.5))
 	}
@@ -117,7 +119,8 @@ func (s *step) combine(operator string, a, b tensor) (tensor, error) {
 	whole := a.whole && b.whole
 	if !a.varies() && !b.varies() {
 		for i, v := range a.numbers {
-			if a.numbers[i] = operations[operator](v, b.numbers[i]); whole {
+			a.numbers[i] = operations[operator](v, b.numbers[i])
+			if whole {
 				a.numbers[i] = math.Trunc(a.numbers[i])
 			}
 		}
@@ -129,7 +132,8 @@ func (s *step) combine(operator string, a, b tensor) (tensor, error) {
 	}
 	result := tensor{shape: a.shape, signals: make([]signal, a.size()), whole: whole}
 	for i := range result.signals {
-		if result.signals[i], err = s.combineElements(operator, a, b, i); err != nil {
+		result.signals[i], err = s.combineElements(operator, a, b, i)
+		if err != nil {
 			return tensor{}, err
 		}
 	}
@@ -142,7 +146,8 @@ func (s *step) combineElements(operator string, a, b tensor, i int) (signal, err
 	if !a.varies() {
 		varying, other = b, a
 	}
-	x, result, ok := varying.signals[i], signal{}, false
+	x := varying.signals[i]
+	result, ok := signal{}, false
 	switch {
 	case other.varies() && x.asFormula().root != other.formulaAt(i).root:
 		return signal{}, unsupported("joins two signals, as a skip connection, an ensemble or a gated layer does")

@@ -95,12 +95,14 @@ func gemm(s *step) (result tensor, err error) {
 			factors[i].shape = []int{factors[i].shape[0], sizeOf(factors[i].shape[1:])}
 		}
 		if s.number(attribute, 0) != 0 {
-			if factors[i], err = s.permute(factors[i], []int{1, 0}); err != nil {
+			factors[i], err = s.permute(factors[i], []int{1, 0})
+			if err != nil {
 				return tensor{}, err
 			}
 		}
 	}
-	if result, err = s.product(factors[0], factors[1]); err != nil {
+	result, err = s.product(factors[0], factors[1])
+	if err != nil {
 		return tensor{}, err
 	}
 	result, err = s.combine("Mul", result, scalar(s.number("alpha", 1)))

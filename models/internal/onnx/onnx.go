@@ -82,25 +82,58 @@ const attributeIsFloat, attributeIsInt = 1, 2
 
 // Field numbers of the messages in onnx.proto.
 const (
-	modelIRVersion, modelProducer, modelGraph, modelOpset, modelMetadata = 1, 2, 7, 8, 14
+	modelIRVersion = 1
+	modelProducer  = 2
+	modelGraph     = 7
+	modelOpset     = 8
+	modelMetadata  = 14
 
 	opsetVersion = 2
 
-	entryKey, entryValue = 1, 2
+	entryKey   = 1
+	entryValue = 2
 
-	graphNode, graphName, graphInitializer, graphInput, graphOutput = 1, 2, 5, 11, 12
+	graphNode        = 1
+	graphName        = 2
+	graphInitializer = 5
+	graphInput       = 11
+	graphOutput      = 12
 
-	nodeInput, nodeOutput, nodeName, nodeOperator, nodeAttribute, nodeDomain = 1, 2, 3, 4, 5, 7
+	nodeInput     = 1
+	nodeOutput    = 2
+	nodeName      = 3
+	nodeOperator  = 4
+	nodeAttribute = 5
+	nodeDomain    = 7
 
-	attributeName, attributeFloat, attributeInt, attributeText, attributeTensor = 1, 2, 3, 4, 5
-	attributeFloats, attributeInts, attributeType                               = 7, 8, 20
+	attributeName   = 1
+	attributeFloat  = 2
+	attributeInt    = 3
+	attributeText   = 4
+	attributeTensor = 5
+	attributeFloats = 7
+	attributeInts   = 8
+	attributeType   = 20
 
-	tensorDims, tensorType, tensorFloats, tensorInt32s, tensorInt64s = 1, 2, 4, 5, 7
-	tensorName, tensorRaw, tensorDoubles, tensorExternal             = 8, 9, 10, 13
+	tensorDims     = 1
+	tensorType     = 2
+	tensorFloats   = 4
+	tensorInt32s   = 5
+	tensorInt64s   = 7
+	tensorName     = 8
+	tensorRaw      = 9
+	tensorDoubles  = 10
+	tensorExternal = 13
 
-	portName, portType = 1, 2
+	portName = 1
+	portType = 2
 
-	typeTensor, typeElement, typeShape, shapeDim, dimValue, dimParam = 1, 1, 2, 1, 1, 2
+	typeTensor  = 1
+	typeElement = 1
+	typeShape   = 2
+	shapeDim    = 1
+	dimValue    = 1
+	dimParam    = 2
 )
 
 type graph struct {

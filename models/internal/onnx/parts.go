@@ -101,7 +101,8 @@ func (p *Part) standardise(feed []signal, inputs int, work *budget) ([]signal, e
 		if used[s.index] && p.Inputs[s.index] != a {
 			return nil, unsupported(fmt.Sprintf("takes input %d twice, scaled in different ways", s.index+1))
 		}
-		p.Inputs[s.index], used[s.index], feed[j].gain = a, true, s.sign()
+		p.Inputs[s.index], used[s.index] = a, true
+		feed[j].gain = s.sign()
 	}
 	return feed, nil
 }

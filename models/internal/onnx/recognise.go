@@ -12,7 +12,7 @@ const (
 	// spellingError is the relative difference that constants in float32, or given to seven
 	// digits, make to an activation. The two kinds of GELU differ by over 100 times as much.
 	spellingError = 1e-6
-	roundingError = 1e-12
+	roundingError = 1e-12 // relative, of a formula in float64
 	// saturated is an argument at which every activation has reached its asymptote.
 	saturated = 32
 	// Beyond overflowing, exp is too large for float32, so the file itself may have no answer.
@@ -24,8 +24,10 @@ const (
 // probes are the arguments at which a formula must equal an activation: close together
 // where activations bend, then out to the last decades of float32, to find a far limit.
 var probes = func() []float64 {
+	const smallest = 1.0 / 64
+	const leastRatio, greatestRatio = 1.5, 100 // of one size to the one before
 	z := []float64{0}
-	for size := 1.0 / 64; size < math.MaxFloat32; size *= max(1.5, min(size/saturated, 100)) {
+	for size := smallest; size < math.MaxFloat32; size *= max(leastRatio, min(size/saturated, greatestRatio)) {
 		z = append(z, size, -size)
 	}
 	return z
@@ -139,7 +141,8 @@ func (f *formula) equals(fitted form, lines []line) bool {
 	for _, l := range lines {
 		for _, probe := range probes {
 			root := l.inverse(probe)
-			z, got, want := math.Abs(fitted.argument.at(root)), f.at(root), fitted.at(root)
+			z := math.Abs(fitted.argument.at(root))
+			got, want := f.at(root), fitted.at(root)
 			allowed := spellingError*(size*min(z, 1)+math.Abs(want-centre)) + rounding
 			if !numeric.Within(got-want, allowed) && (numeric.Finite(got) || z < overflowing) {
 				return false

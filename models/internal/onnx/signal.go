@@ -81,7 +81,8 @@ func (x signal) affine(gain, offset float64) signal {
 	default:
 		x.gain, x.offset = gain*x.gain, gain*x.offset+offset
 	}
-	if x.low, x.high = gain*x.low+offset, gain*x.high+offset; gain < 0 {
+	x.low, x.high = gain*x.low+offset, gain*x.high+offset
+	if gain < 0 {
 		x.low, x.high = x.high, x.low
 	}
 	return x
@@ -97,7 +98,8 @@ func (x signal) exponential() signal {
 
 // logarithm uses ln(gain·v + offset) = ln(v + offset/gain) + ln gain.
 func (x signal) logarithm() signal {
-	x.log, x.addend, x.floor = true, x.offset/x.gain, x.low/x.gain
+	x.log = true
+	x.addend, x.floor = x.offset/x.gain, x.low/x.gain
 	x.gain, x.offset = 1, math.Log(x.gain)
 	x.low, x.high = math.Inf(-1), math.Log(x.high)
 	return x

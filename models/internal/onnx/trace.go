@@ -31,7 +31,8 @@ func Decode(data []byte, folder fs.FS, width int) (*Model, error) {
 			m.Metadata = metadata
 			return m, nil
 		}
-		if first = cmp.Or(first, err); errors.Is(err, errTooLarge) {
+		first = cmp.Or(first, err)
+		if errors.Is(err, errTooLarge) {
 			break
 		}
 	}
@@ -95,7 +96,9 @@ func (p port) columnNames(size int) []string {
 var errTooWide = fmt.Errorf("it has more than %d inputs, outputs or units in a layer, which is the limit; export a smaller network", maxWidth)
 
 func (g graph) trace(l layout, width int) (*Model, error) {
-	m, values, work := &Model{}, maps.Clone(g.constants), new(budget)
+	m := &Model{}
+	values := maps.Clone(g.constants)
+	work := new(budget)
 	for _, p := range g.inputs {
 		shape, err := p.sampleShape(l, width)
 		if err != nil {
@@ -128,7 +131,8 @@ func (g graph) trace(l layout, width int) (*Model, error) {
 		if !t.varies() {
 			return nil, fmt.Errorf("its output %q does not depend on the inputs; export the network without it", p.name)
 		}
-		if results = append(results, t.signals...); len(results) > maxWidth {
+		results = append(results, t.signals...)
+		if len(results) > maxWidth {
 			return nil, errTooWide
 		}
 		m.Outputs = append(m.Outputs, p.columnNames(t.size())...)

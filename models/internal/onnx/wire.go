@@ -62,7 +62,8 @@ func (r *wireReader) consume(f *field, data []byte) []byte {
 		f.bits = uint64(bits)
 	case protowire.BytesType:
 		f.bytes, n = protowire.ConsumeBytes(data)
-		if r.parts++; r.parts > maxFields {
+		r.parts++
+		if r.parts > maxFields {
 			r.fail(fmt.Errorf("its graph has more than %d entries, which is the limit; export a smaller network", maxFields))
 		}
 	}
@@ -102,7 +103,8 @@ func (r *wireReader) appendNumber(list []float64, f field) []float64 {
 
 // count reports whether n more numbers are within the limit.
 func (r *wireReader) count(n int) bool {
-	if r.numerals += n; r.numerals > maxNumbers {
+	r.numerals += n
+	if r.numerals > maxNumbers {
 		r.fail(fmt.Errorf("it holds more than %d weights, which is the limit; export a smaller network", maxNumbers))
 	}
 	return r.err == nil
