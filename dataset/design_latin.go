@@ -33,7 +33,7 @@ const (
 	tolerance    = 0.5 // the worsening accepted at first, in average contributions of a run
 )
 
-// arrangeLatin improves a random Latin hypercube by threshold accepting (Winker and Fang, 1997).
+// arrangeLatin improves a random Latin hypercube by threshold accepting (Fang et al., 2000).
 func arrangeLatin(n, dim int, seed uint64, c criterion) [][]float64 {
 	x := newDesign(n, dim)
 	if n < 1 || dim < 1 {

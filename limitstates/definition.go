@@ -1,5 +1,12 @@
 // Package limitstates joins random variables, a model and capacities into a
 // Problem, the one thing that every reliability method sees.
+//
+// A Problem maps a standard-normal point u to the margins g, with failure at g <= 0 (evaluator.go):
+//
+//  1. The joint distribution turns u into the variables, and the formulas follow from those.
+//  2. The model turns its inputs into responses.
+//  3. A limit's margin is capacity - response, the reverse if it fails below, or its own expression.
+//  4. A system that fails when k members do has the k-th smallest of their margins (system.go).
 package limitstates
 
 import (

@@ -44,7 +44,7 @@ func (b *builder) addFormulas(d Definition) error {
 	return nil
 }
 
-// checkFormulas looks for the slips of units that g may have. It waits for the units that the model's inputs imply.
+// checkFormulas looks for the mistakes of units that g may have. It waits for the units that the model's inputs imply.
 func (b *builder) checkFormulas(d Definition) error {
 	for _, f := range d.Formulas {
 		slot := b.index[f.Name]

@@ -70,7 +70,7 @@ type Check struct {
 // Dim is the number of random variables.
 func (p *Problem) Dim() int { return len(p.variables) }
 
-// Joint is the law of the random variables, random capacities included.
+// Joint is the distribution of the random variables, random capacities included.
 func (p *Problem) Joint() *prob.Joint { return p.joint }
 
 // Model is the model behind the margins, or nil.
@@ -110,7 +110,7 @@ func (p *Problem) Feeds() []Feed {
 	return feeds
 }
 
-// Notes lists doubts about units that a user should hear of.
+// Notes lists warnings about units that a user should hear of.
 func (p *Problem) Notes() []string { return slices.Clone(p.notes) }
 
 // CapacityAt is the capacity of limit k, in its response's unit, at the

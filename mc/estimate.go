@@ -1,5 +1,14 @@
-// Package mc estimates failure probabilities by sampling. For one seed, every
-// estimator gives the same answer on any number of threads.
+// Package mc estimates failure probabilities by sampling. With g the margin, and φ the
+// standard normal density, Pf = ∫ φ(u) 1[g(u) <= 0] du.
+//
+//   - Plain counts the failures among independent draws from φ (plain.go).
+//   - LatinHypercube and Sobol count them among evenly spread points, in independent replicates (stratified.go).
+//   - Importance draws from a mixture q about the failure regions, and gives a failure the weight φ(u)/q(u) (importance.go).
+//   - Subset multiplies the conditional probabilities P(g <= bₖ | g <= bₖ₋₁) of falling thresholds b (subset.go).
+//   - Auto counts if that is affordable. Otherwise it finds the failure regions in two ways, fits q to
+//     them, and checks the estimate by importance sampling against both (auto.go).
+//
+// For one seed, every estimator gives the same answer on any number of threads.
 //
 // If the context ends first, Plain marks its Result as Interrupted. The others return
 // the context's error with a plain count of the draws so far, if they have made any.
@@ -11,7 +20,7 @@ import (
 	"github.com/adit-tunnel/adit/limitstates"
 )
 
-// Options steer an estimator. The zero value of each field is its default.
+// Options configure an estimator. The zero value of each field is its default.
 type Options struct {
 	Samples int64  // the draws to make, or the most to make; each estimator states its default
 	Seed    uint64 // any value

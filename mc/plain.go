@@ -64,13 +64,13 @@ func (r *plainRun) blocks() int64 { return (r.Samples + blockSize - 1) / blockSi
 func (r *plainRun) firstSample(block int64) int64 { return min(block*blockSize, r.Samples) }
 
 // countBlocks shares the blocks in [first, end) among the threads. Responses may be nil.
-func (r *plainRun) countBlocks(ctx context.Context, first, end int64, responses *description) *ledger {
+func (r *plainRun) countBlocks(ctx context.Context, first, end int64, responses *description) *checkpointCounts {
 	var (
 		next    atomic.Int64
 		workers sync.WaitGroup
 		mutex   sync.Mutex // guards done, total and the histograms of responses
 		done    int64
-		total   = r.newLedger()
+		total   = r.newCheckpointCounts()
 	)
 	next.Store(first)
 	// A long run hands out several blocks at once, so that the threads seldom meet.
@@ -102,7 +102,7 @@ func (r *plainRun) countBlocks(ctx context.Context, first, end int64, responses 
 	return total
 }
 
-func (r *plainRun) result(counts *ledger, responses *description) *Result {
+func (r *plainRun) result(counts *checkpointCounts, responses *description) *Result {
 	result := &Result{Kernel: r.kernel.Name(), Responses: responses.summaries()}
 	for k := range r.problem.Limits() {
 		result.Limits = append(result.Limits, counts.estimate(k))
@@ -116,13 +116,13 @@ type plainWorker struct {
 	*plainRun
 	counting   *screen.Sampler
 	describing *screen.Sampler
-	counts     *ledger
+	counts     *checkpointCounts
 	responses  *description
 	histograms []responseBins
 }
 
 func (r *plainRun) newWorker(responses *description) *plainWorker {
-	w := &plainWorker{plainRun: r, counting: r.plan.NewSampler(false), counts: r.newLedger(), responses: responses}
+	w := &plainWorker{plainRun: r, counting: r.plan.NewSampler(false), counts: r.newCheckpointCounts(), responses: responses}
 	if responses != nil {
 		w.describing, w.histograms = r.plan.NewSampler(true), responses.emptyBins()
 	}

@@ -60,8 +60,8 @@ func MergeParts(ctx context.Context, p *limitstates.Problem, o Options, tallies 
 	return result, nil
 }
 
-func (r *plainRun) addTallies(tallies []Tally) (*ledger, error) {
-	total, seen := r.newLedger(), make([]bool, len(tallies))
+func (r *plainRun) addTallies(tallies []Tally) (*checkpointCounts, error) {
+	total, seen := r.newCheckpointCounts(), make([]bool, len(tallies))
 	for _, t := range tallies {
 		switch {
 		case t.Parts != len(tallies):
@@ -73,7 +73,7 @@ func (r *plainRun) addTallies(tallies []Tally) (*ledger, error) {
 			return nil, fmt.Errorf("part %d has two tallies", t.Part)
 		}
 		seen[t.Part] = true
-		total.add(&ledger{samples: t.Drawn, failures: t.Failures, invalid: t.Invalid})
+		total.add(&checkpointCounts{samples: t.Drawn, failures: t.Failures, invalid: t.Invalid})
 	}
 	var drawn int64
 	for _, n := range total.samples {

@@ -34,7 +34,7 @@ func (r *runTable) reportMissingResults(rows []int) {
 	}
 }
 
-// check reports what is doubtful about the table, short of fitting it.
+// check reports what is suspect about the table, short of fitting it.
 func (r *runTable) check() {
 	r.checkRepeats()
 	r.checkConstants()

@@ -116,7 +116,7 @@ func logLikelihood(d Dist, sample []Measurement) (sum float64) {
 	return sum
 }
 
-// likeliest searches by Nelder and Mead's method over the mean and the log of the sd, both scaled by a first guess.
+// likeliest searches by the method of Nelder and Mead (1965), over the mean and the log of the sd, both scaled by a first guess.
 func (e estimator) likeliest(sample []Measurement) (Dist, bool) {
 	values, counts, total := make([]float64, len(sample)), make([]float64, len(sample)), 0.0
 	for i, m := range sample {

@@ -4,6 +4,13 @@
 // Distributions are given by the mean and standard deviation of the variable
 // itself. Each works through its normal score z = Φ⁻¹(F(x)) and not through F,
 // which rounds to 1 at z = 8.3, so both tails keep their accuracy.
+//
+// The map from independent standard normals u is that of the Nataf model:
+//
+//	z = L u,   xⱼ = Fⱼ⁻¹(Φ(zⱼ)).
+//
+// L Lᵀ is the correlation matrix of the scores z. Each of its entries is solved for, so that x has the
+// correlation that was asked (correlation.go, nataf.go). Fits to test results are by maximum likelihood (fit.go).
 package prob
 
 import (

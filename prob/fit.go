@@ -25,7 +25,7 @@ const (
 // A small p-value, say below 0.05, is evidence against the family.
 type Candidate struct {
 	Dist Dist
-	// AndersonDarling is A², which weighs the tails most. Its p-value comes from
+	// AndersonDarling is A² (Anderson and Darling 1954), which weighs the tails most. Its p-value comes from
 	// refitting 1999 simulated samples, and so allows for the fitted parameters.
 	// Both are NaN unless every value is exact.
 	AndersonDarling, AndersonDarlingP float64
@@ -33,7 +33,7 @@ type Candidate struct {
 	// few values for any degree of freedom, it and its p-value are NaN.
 	ChiSquare, ChiSquareP float64
 	DegreesOfFreedom      int
-	// AIC is Akaike's criterion, 2·parameters - 2·log likelihood. Lower is better.
+	// AIC is the criterion of Akaike (1974), 2·parameters - 2·log likelihood. Lower is better.
 	AIC float64
 }
 

@@ -13,9 +13,8 @@ type Variable struct {
 	Dist Dist
 }
 
-// A Joint is the law of several variables under the Nataf model: each keeps its
-// own distribution, and their normal scores are jointly normal. It is safe for
-// concurrent use.
+// A Joint is the distribution of several variables under the Nataf model (Liu and Der Kiureghian 1986):
+// each keeps its own distribution, and their normal scores are jointly normal. It is safe for concurrent use.
 type Joint struct {
 	variables []Variable
 	pairs     []pair
@@ -76,7 +75,7 @@ func (j *Joint) matrix(entry func(pair) float64) [][]float64 {
 	return m
 }
 
-// Subset is the joint law of the variables with the given distinct indices, in that order.
+// Subset is the joint distribution of the variables with the given distinct indices, in that order.
 func (j *Joint) Subset(indices []int) *Joint {
 	subset := &Joint{}
 	position := make(map[int]int, len(indices))

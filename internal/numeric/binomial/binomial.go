@@ -1,4 +1,5 @@
-// Package binomial gives the interval of a counted probability.
+// Package binomial gives the exact 95% interval of a counted probability. For k events in n trials, it runs
+// from the 2.5% point of Beta(k, n - k + 1) to the 97.5% point of Beta(k + 1, n - k).
 package binomial
 
 import (

@@ -1,6 +1,6 @@
 // Package cholesky forms, factorises and inverts symmetric positive definite matrices on the vector kernels.
 //
-// Every method is the left-looking blocked one (Golub and Van Loan, Matrix Computations, section 4.2):
+// Every method is the left-looking blocked one (Golub and Van Loan 2013, section 4.2.9):
 // a strip of rows first loses its product with the rows above, which is nearly all of the work.
 package cholesky
 

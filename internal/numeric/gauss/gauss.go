@@ -1,4 +1,5 @@
 // Package gauss is the standard normal distribution, accurate in both tails.
+// Φ(z) is erfc(-z/√2)/2, and its inverse is by the rational functions of Wichura (1988).
 package gauss
 
 import (

@@ -156,7 +156,7 @@ func independentComponent(mean, variance []float64, draws, widening float64) Com
 	return c
 }
 
-// shrink is Breiman's non-negative garrote for an estimate with the given variance.
+// shrink is the non-negative garrote of Breiman (1995), for an estimate with the given variance.
 func shrink(estimate, variance float64) float64 {
 	if estimate*estimate <= 2*variance {
 		return 0

@@ -1,5 +1,11 @@
 // Package mixture holds the Gaussian mixtures that importance sampling draws
 // from, in standard-normal space, and fits them to points of a failure domain.
+//
+// The density is q(u) = Σ shareₖ N(u; meanₖ, Lₖ Lₖᵀ), and a draw has the weight φ(u)/q(u). To fit it (fit.go):
+//
+//  1. Split the points into clusters by k-means (kmeans.go). Points held aside choose how many.
+//  2. Give each cluster a normal of its own shape, and a broad one that bounds the weights.
+//  3. Add components for the points whose weights are still far above the median.
 package mixture
 
 import (

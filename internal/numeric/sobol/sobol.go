@@ -1,4 +1,8 @@
-// Package sobol generates the Sobol sequence with nested (Owen) scrambling.
+// Package sobol generates the Sobol sequence with nested scrambling (Owen 1995).
+//
+// A coordinate of point i is the XOR of the direction numbers (Joe and Kuo 2008) that the bits of i's
+// Gray code select. Scrambling then flips each of its digits, or not, by a hash of the digits before it.
+//
 // Every point is uniform on the unit cube, so a mean over the points is
 // unbiased, and sequences of different seeds are independent replicates.
 package sobol

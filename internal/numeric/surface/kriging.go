@@ -33,7 +33,7 @@ type Kriging struct {
 	deviance                   float64
 }
 
-// KrigingOptions steer FitKriging. The zero value is the default.
+// KrigingOptions configure FitKriging. The zero value is the default.
 type KrigingOptions struct {
 	Kernel Kernel // Matern52 if empty
 	Trend  Basis  // Constant if empty

@@ -36,7 +36,7 @@ func (p *Posterior) SD(x [][]float64, sd []float64) {
 	}
 }
 
-// A Field is the joint law of the prediction errors at a set of samples:
+// A Field is the joint distribution of the prediction errors at a set of samples:
 // Cov(a, b) = σ² (Kernel(a, b) - Σ explained[·][a] explained[·][b] + Σ added[·][a] added[·][b]).
 // It is not safe for concurrent use.
 type Field struct {
@@ -44,7 +44,7 @@ type Field struct {
 	samples   int
 	scaled    [][]float64 // padded, as are the next two
 	explained [][]float64 // L⁻¹k, and a row for each call of Observe
-	added     [][]float64 // R⁻¹f - GᵀL⁻¹k, from the doubt about the trend
+	added     [][]float64 // R⁻¹f - GᵀL⁻¹k, from the uncertainty of the trend
 }
 
 // Field prepares the samples x, in memory of runs × samples.
@@ -105,7 +105,7 @@ func (f *Field) relativeCovariances(a int) []float64 {
 // Noise is the variance of a run about the response.
 func (f *Field) Noise() float64 { return f.posterior.Variance * max(f.posterior.Nugget, leastNugget) }
 
-// Observe narrows the law as knowing the response at sample a would, whatever it is.
+// Observe narrows the distribution as knowing the response at sample a would, whatever it is.
 func (f *Field) Observe(a int) { f.observe(a) }
 
 // observe returns the part of each error that the observation explains, in units of σ.

@@ -1,5 +1,10 @@
-// Package surface fits response surfaces to a few runs: polynomials, moving
-// least squares and Kriging.
+// Package surface fits response surfaces to a few runs. With f(x) the terms of a polynomial:
+//
+//   - A Polynomial is f(x)·c, with c by least squares.
+//   - MLS, moving least squares, finds c anew at each x, with more weight on the nearer runs (Lancaster and Salkauskas 1981).
+//   - Kriging is f(x)·c + Σ wᵢ k(x, xᵢ), the mean of a Gaussian process given the runs (Rasmussen and Williams 2006).
+//     The lengths of its kernel k maximise the restricted likelihood (likelihood.go).
+//   - Planes is the largest of several linear functions (Magnani and Boyd 2009).
 //
 // Data is column-major, so that x[j][i] is input j of run i, and should be
 // scaled to a spread of about one. A fitted surface is a plain value that

@@ -27,8 +27,8 @@ const (
 	worthPlanning = 20_000
 	// safetyFactor multiplies the largest error seen in the trial.
 	safetyFactor = 8
-	// mostDoubtful is the share of samples in doubt at which a route stops paying.
-	mostDoubtful = 0.2
+	// mostUndecided is the share of undecided samples at which a route stops paying.
+	mostUndecided = 0.2
 	// mostResponseError is the error allowed in a response, as a share of its spread.
 	mostResponseError = 1e-3
 )
@@ -76,14 +76,14 @@ func NewPlan(p *limitstates.Problem, k *simd.Kernel, samples int64) *Plan {
 func (p *Plan) calibrate(exact values) bool {
 	fast := p.trial()
 	p.tolerances = make([]float64, len(p.checks))
-	doubtful := make([]bool, typicalDraws)
+	undecided := make([]bool, typicalDraws)
 	for k, check := range p.checks {
 		if check.Members != nil {
 			continue
 		}
 		p.tolerances[k] = safetyFactor * largestError(fast.margins[k], exact.margins[k], 0)
 		for i, g := range fast.margins[k][:typicalDraws] {
-			doubtful[i] = doubtful[i] || !(math.Abs(g) > p.tolerances[k])
+			undecided[i] = undecided[i] || !(math.Abs(g) > p.tolerances[k])
 		}
 	}
 	for r, want := range exact.responses {
@@ -95,6 +95,6 @@ func (p *Plan) calibrate(exact values) bool {
 			return false
 		}
 	}
-	doubts := slices.DeleteFunc(doubtful, func(d bool) bool { return !d })
-	return float64(len(doubts)) <= mostDoubtful*typicalDraws
+	rechecks := slices.DeleteFunc(undecided, func(d bool) bool { return !d })
+	return float64(len(rechecks)) <= mostUndecided*typicalDraws
 }

@@ -22,8 +22,8 @@ type Sampler struct {
 
 	safe, settled mask
 	reached       []uint64
-	doubtful      []int
-	points        [][]float64 // the normal draws of the doubtful samples
+	undecided     []int
+	points        [][]float64 // the normal draws of the undecided samples
 	given         [][]float64 // the points of the tile before rounding; nil if they were drawn
 }
 
@@ -72,7 +72,7 @@ func (s *Sampler) Next(n int) {
 	s.tile.Draw()
 	s.given = nil
 	s.screen()
-	s.settleDoubts(n)
+	s.settleUndecided(n)
 }
 
 // At is Next for up to Len given points in place of the draws: u[j][i] is coordinate j of point i.
@@ -80,7 +80,7 @@ func (s *Sampler) Next(n int) {
 func (s *Sampler) At(u [][]float64) {
 	s.place(u)
 	s.screen()
-	s.settleDoubts(len(u[0]))
+	s.settleUndecided(len(u[0]))
 }
 
 func (s *Sampler) place(u [][]float64) {
@@ -142,12 +142,12 @@ func (s *Sampler) screen() {
 		if s.route == partial {
 			copy(column, batch.Responses[r])
 		} else if !s.tile.Read(len(s.checks)+r, column) {
-			s.doubtNonFinite(column)
+			s.markNonFinite(column)
 		}
 	}
 }
 
-func (s *Sampler) doubtNonFinite(column []float64) {
+func (s *Sampler) markNonFinite(column []float64) {
 	for i, value := range column {
 		if !numeric.Finite(value) {
 			setBit(s.settled, i, false)
@@ -155,28 +155,28 @@ func (s *Sampler) doubtNonFinite(column []float64) {
 	}
 }
 
-// settleDoubts gives the samples that are not settled their float64 outcome.
-func (s *Sampler) settleDoubts(n int) {
+// settleUndecided gives the samples that are not settled their float64 outcome.
+func (s *Sampler) settleUndecided(n int) {
 	if s.anyInvalid {
 		for _, m := range s.invalid {
 			clear(m)
 		}
 		s.anyInvalid = false
 	}
-	s.doubtful = s.doubtful[:0]
+	s.undecided = s.undecided[:0]
 	for w, settled := range s.settled {
 		for rest := ^settled; rest != 0; rest &= rest - 1 {
 			if i := 64*w + bits.TrailingZeros64(rest); i < n {
-				s.doubtful = append(s.doubtful, i)
+				s.undecided = append(s.undecided, i)
 			}
 		}
 	}
-	if len(s.doubtful) == 0 {
+	if len(s.undecided) == 0 {
 		return
 	}
-	batch := s.evaluateDoubtful()
+	batch := s.evaluateUndecided()
 	for k, margins := range batch.Margins {
-		for d, i := range s.doubtful {
+		for d, i := range s.undecided {
 			setBit(s.failed[k], i, margins[d] <= 0)
 			if math.IsNaN(margins[d]) {
 				setBit(s.invalid[k], i, true)
@@ -185,16 +185,16 @@ func (s *Sampler) settleDoubts(n int) {
 		}
 	}
 	for r, column := range s.responses {
-		for d, i := range s.doubtful {
+		for d, i := range s.undecided {
 			column[i] = batch.Responses[r][d]
 		}
 	}
 }
 
-func (s *Sampler) evaluateDoubtful() limitstates.Batch {
+func (s *Sampler) evaluateUndecided() limitstates.Batch {
 	for j := range s.points {
-		drawn, points := s.tile.Normal(j), s.points[j][:len(s.doubtful)]
-		for d, i := range s.doubtful {
+		drawn, points := s.tile.Normal(j), s.points[j][:len(s.undecided)]
+		for d, i := range s.undecided {
 			if points[d] = float64(drawn[i]); s.given != nil {
 				points[d] = s.given[j][i]
 			}

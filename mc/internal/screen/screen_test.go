@@ -128,7 +128,7 @@ func compareWithFloat64(t *testing.T, plan *Plan) {
 		}
 		n := s.Len() - tile%5
 		s.screen()
-		s.settleDoubts(n)
+		s.settleUndecided(n)
 		exact := evaluator.At(u)
 		for k, margins := range exact.Margins {
 			for i, g := range margins[:n] {
@@ -157,9 +157,9 @@ func TestSamplesOnTheLimitGoToFloat64(t *testing.T) {
 		}
 	}
 	s.screen()
-	s.settleDoubts(s.Len())
-	if failed, _ := s.Count(0, 0, s.Len()); s.route != whole || len(s.doubtful) != s.Len() || failed < s.Len()/3 || failed > 2*s.Len()/3 {
-		t.Errorf("on route %d, %d of %d samples were in doubt and %d failed", s.route, len(s.doubtful), s.Len(), failed)
+	s.settleUndecided(s.Len())
+	if failed, _ := s.Count(0, 0, s.Len()); s.route != whole || len(s.undecided) != s.Len() || failed < s.Len()/3 || failed > 2*s.Len()/3 {
+		t.Errorf("on route %d, %d of %d samples were undecided and %d failed", s.route, len(s.undecided), s.Len(), failed)
 	}
 }
 
@@ -175,13 +175,13 @@ func TestEveryFamilyStaysOnTheKernels(t *testing.T) {
 		d.Limits = []limitstates.Limit{{Name: "g", Response: "x1", Capacity: limitstates.Fixed(dist.FromNormal(1))}}
 		s := NewPlan(must(limitstates.New(d)), must(simd.Choose()), worthPlanning).NewSampler(false)
 		s.Seed(1, 0)
-		doubtful := 0
+		undecided := 0
 		for range 100_000 / s.Len() {
 			s.Next(s.Len())
-			doubtful += len(s.doubtful)
+			undecided += len(s.undecided)
 		}
-		if doubtful > 200 {
-			t.Errorf("%s with mean %g and sd %g: %d draws of 100,000 went to float64", dist.Family(), dist.Mean(), dist.SD(), doubtful)
+		if undecided > 200 {
+			t.Errorf("%s with mean %g and sd %g: %d draws of 100,000 went to float64", dist.Family(), dist.Mean(), dist.SD(), undecided)
 		}
 	}
 }
@@ -202,11 +202,11 @@ func TestRecheckingDoesNotAllocate(t *testing.T) {
 		s.tile.Draw()
 		s.tile.Normal(1)[0] = 6 // beyond the table
 		s.screen()
-		s.settleDoubts(s.Len())
+		s.settleUndecided(s.Len())
 	})
 	// The race detector empties pools at random, so allow for some.
-	if len(s.doubtful) == 0 || allocations > 2 {
-		t.Errorf("a tile with %d doubtful samples allocates %g times", len(s.doubtful), allocations)
+	if len(s.undecided) == 0 || allocations > 2 {
+		t.Errorf("a tile with %d undecided samples allocates %g times", len(s.undecided), allocations)
 	}
 }
 
@@ -219,12 +219,12 @@ func TestLongRunMatchesFloat64(t *testing.T) {
 	fast, exact := NewPlan(p, k, worthPlanning).NewSampler(false), NewPlan(p, k, 0).NewSampler(false)
 	fast.Seed(1, 0)
 	exact.Seed(1, 0)
-	doubtful := 0
+	undecided := 0
 	for range int(1e8) / exact.Len() {
 		exact.Next(exact.Len())
 		for at := 0; at < exact.Len(); at += fast.Len() {
 			fast.Next(fast.Len())
-			doubtful += len(fast.doubtful)
+			undecided += len(fast.undecided)
 			for k, failed := range fast.failed {
 				if !slices.Equal(failed, exact.failed[k][at/64:][:len(failed)]) {
 					t.Fatalf("limit %d: a sample is misjudged", k)
@@ -232,7 +232,7 @@ func TestLongRunMatchesFloat64(t *testing.T) {
 			}
 		}
 	}
-	t.Logf("%d samples went to float64", doubtful)
+	t.Logf("%d samples went to float64", undecided)
 }
 
 // These points all round to one float32, and the limit passes between them.
@@ -240,8 +240,8 @@ func TestGivenPointsAreJudgedBeforeRounding(t *testing.T) {
 	for _, margin := range []string{"2.1 - x1", "2.1^3 - x1^3"} {
 		s := NewPlan(must(limitstates.New(define([]prob.Dist{standard}, margin))), must(simd.Choose()), worthPlanning).NewSampler(false)
 		s.At([][]float64{{2.1 - 2e-12, 2.1 + 1e-12, 2.1 - 1e-12, 0, 3}})
-		if failed, _ := s.Count(0, 0, 5); failed != 2 || s.route == drawsOnly || len(s.doubtful) != 3 {
-			t.Errorf("%s on route %d: %d failed and %d were in doubt, want 2 and 3", margin, s.route, failed, len(s.doubtful))
+		if failed, _ := s.Count(0, 0, 5); failed != 2 || s.route == drawsOnly || len(s.undecided) != 3 {
+			t.Errorf("%s on route %d: %d failed and %d were undecided, want 2 and 3", margin, s.route, failed, len(s.undecided))
 		}
 	}
 }

@@ -58,11 +58,11 @@ func (s *Sampler) unscreened() values {
 		batch := s.finish(s.evaluator, s.tile)
 		return values{batch.Margins, batch.Responses}
 	}
-	s.doubtful = s.doubtful[:0]
+	s.undecided = s.undecided[:0]
 	for i := range s.Len() {
-		s.doubtful = append(s.doubtful, i)
+		s.undecided = append(s.undecided, i)
 	}
-	batch := s.evaluateDoubtful()
+	batch := s.evaluateUndecided()
 	return values{batch.Margins, batch.Responses}
 }
 

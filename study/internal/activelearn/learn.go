@@ -26,7 +26,7 @@ import (
 	"github.com/adit-tunnel/adit/study/internal/slow"
 )
 
-// Options steer Learn. The zero value of each field is its default.
+// Options configure Learn. The zero value of each field is its default.
 type Options struct {
 	Model  slow.Model // by default the problem's own
 	Budget int        // the most runs, for all limits together; the default depends on the size of the problem

@@ -174,12 +174,12 @@ func (s *search) bestReading(grid []float64, atReading func(float64) float64) (b
 }
 
 func (s *search) findLevel(ctx context.Context, grid []float64) {
-	sides := func(level float64) (quiet, sounding [2]float64) {
-		quiet, sounding = [2]float64{math.Inf(-1), level}, [2]float64{level, math.Inf(1)}
+	sides := func(level float64) (quiet, alarming [2]float64) {
+		quiet, alarming = [2]float64{math.Inf(-1), level}, [2]float64{level, math.Inf(1)}
 		if !s.alarm.Above {
-			return sounding, quiet
+			return alarming, quiet
 		}
-		return quiet, sounding
+		return quiet, alarming
 	}
 	ifQuiet := remembered(func(level float64) float64 {
 		quiet, _ := sides(level)
@@ -194,9 +194,9 @@ func (s *search) findLevel(ctx context.Context, grid []float64) {
 	default:
 		s.alarm.Level = crossing(ifQuiet, grid[first-1], grid[first])
 	}
-	quiet, sounding := sides(s.alarm.Level)
+	quiet, alarming := sides(s.alarm.Level)
 	s.alarm.Quiet, s.alarm.QuietPf = s.given(ctx, quiet[0], quiet[1])
-	if beyond := s.update(ctx, sounding[0], sounding[1]); s.err == nil {
+	if beyond := s.update(ctx, alarming[0], alarming[1]); s.err == nil {
 		s.alarm.Probability = min(math.Exp(beyond.evidence.log-s.known.evidence.log), 1)
 	}
 }

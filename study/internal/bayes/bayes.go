@@ -23,7 +23,7 @@ import (
 	"github.com/adit-tunnel/adit/limitstates"
 )
 
-// Options steer the sampling. The zero value of each field is its default.
+// Options configure the sampling. The zero value of each field is its default.
 type Options struct {
 	Seed    uint64
 	Threads int     // default: every processor

@@ -82,11 +82,11 @@ func (p *Posterior) Conflict() *Conflict {
 // tail is the probability, before any reading, of one as high as this or else as low, whichever is less.
 func (p *Prior) tail(r Reading) float64 {
 	values, sd := p.Sample.Observed[r.Quantity], r.totalSD()
-	reaches := func(shortfall float64) float64 {
+	reaches := func(gap float64) float64 {
 		if sd > 0 {
-			return gauss.CDF(-shortfall / sd)
+			return gauss.CDF(-gap / sd)
 		}
-		return math.Exp(-indicator(shortfall <= 0))
+		return math.Exp(-indicator(gap <= 0))
 	}
 	var high, low, n float64
 	for _, q := range values {

@@ -1,5 +1,13 @@
 // Package sensitivity apportions the variance of each margin and response among
-// the random variables, by Sobol indices.
+// the random variables, by Sobol indices (Sobol 2001).
+//
+// A and B are two independent samples of the variables, and Cⱼ is A with the variables of group j from B.
+// For a quantity f with the variance V (estimator.go):
+//
+//	first-order index = mean(f(B) (f(Cⱼ) - f(A))) / V
+//	total index       = mean((f(Cⱼ) - f(A))²) / 2V
+//
+// The samples are scrambled Sobol points, and the scatter of independent scramblings gives the intervals.
 package sensitivity
 
 import (
@@ -23,7 +31,7 @@ const (
 	rows       = 2048
 )
 
-// Options steer an analysis. The zero value of each field is its default.
+// Options configure an analysis. The zero value of each field is its default.
 type Options struct {
 	Seed     uint64
 	Threads  int // default: every processor

@@ -28,7 +28,7 @@ import (
 // An Interval is a beta with its 95% bounds. An open end is infinite.
 type Interval struct{ Beta, Low, High float64 }
 
-// Options steer Assess.
+// Options configure Assess.
 type Options struct {
 	Seed uint64
 	// Sampled is the surrogate's beta by the best sampling method; its Beta is NaN if that saw no

@@ -20,9 +20,9 @@ func historyCheckpoints(samples int64) []int64 {
 	return slices.Compact(append(checkpoints, samples))
 }
 
-// A ledger holds counts for each stretch of samples between two checkpoints. Whole numbers
+// checkpointCounts are the counts for each stretch of samples between two checkpoints. Whole numbers
 // add up to the same in any order, which makes a run independent of its threads.
-type ledger struct {
+type checkpointCounts struct {
 	checkpoints []int64
 	limits      int
 	stretch     int     // where the last samples went
@@ -31,35 +31,35 @@ type ledger struct {
 	invalid     []int64 // likewise
 }
 
-func (r *plainRun) newLedger() *ledger {
+func (r *plainRun) newCheckpointCounts() *checkpointCounts {
 	stretches, limits := len(r.checkpoints), len(r.problem.Limits())
-	return &ledger{
+	return &checkpointCounts{
 		checkpoints: r.checkpoints, limits: limits, samples: make([]int64, stretches),
 		failures: make([]int64, stretches*limits), invalid: make([]int64, stretches*limits),
 	}
 }
 
 // record enters the n samples of a tile, the first of which is sample at of the run. At never decreases.
-func (l *ledger) record(s *screen.Sampler, at int64, n int) {
+func (c *checkpointCounts) record(s *screen.Sampler, at int64, n int) {
 	for from := 0; from < n; {
-		for l.checkpoints[l.stretch] <= at+int64(from) {
-			l.stretch++
+		for c.checkpoints[c.stretch] <= at+int64(from) {
+			c.stretch++
 		}
-		to := int(min(int64(n), l.checkpoints[l.stretch]-at))
-		l.samples[l.stretch] += int64(to - from)
-		for k := range l.limits {
+		to := int(min(int64(n), c.checkpoints[c.stretch]-at))
+		c.samples[c.stretch] += int64(to - from)
+		for k := range c.limits {
 			failures, invalid := s.Count(k, from, to)
-			l.failures[l.stretch*l.limits+k] += int64(failures)
-			l.invalid[l.stretch*l.limits+k] += int64(invalid)
+			c.failures[c.stretch*c.limits+k] += int64(failures)
+			c.invalid[c.stretch*c.limits+k] += int64(invalid)
 		}
 		from = to
 	}
 }
 
-func (l *ledger) add(other *ledger) {
-	addCounts(l.samples, other.samples)
-	addCounts(l.failures, other.failures)
-	addCounts(l.invalid, other.invalid)
+func (c *checkpointCounts) add(other *checkpointCounts) {
+	addCounts(c.samples, other.samples)
+	addCounts(c.failures, other.failures)
+	addCounts(c.invalid, other.invalid)
 }
 
 func addCounts(sum, counts []int64) {
@@ -68,16 +68,16 @@ func addCounts(sum, counts []int64) {
 	}
 }
 
-func (l *ledger) estimate(limit int) Estimate {
+func (c *checkpointCounts) estimate(limit int) Estimate {
 	var samples, failures, invalid int64
 	var history []Point
-	for stretch, n := range l.samples {
+	for stretch, n := range c.samples {
 		if n == 0 {
 			continue // the run was interrupted before it
 		}
 		samples += n
-		failures += l.failures[stretch*l.limits+limit]
-		invalid += l.invalid[stretch*l.limits+limit]
+		failures += c.failures[stretch*c.limits+limit]
+		invalid += c.invalid[stretch*c.limits+limit]
 		e := countedEstimate(failures, invalid, samples)
 		history = append(history, Point{Samples: samples, Pf: e.Pf, Low: e.Low, High: e.High})
 	}
