@@ -117,30 +117,43 @@ func groupRows(column dataset.Column, rows []int) (groups map[string][]int, valu
 	return groups, values
 }
 
-// explains is the test of Kruskal and Wallis (1952) that groups differ in their misses, which a few wild ones do not sway.
+// explains reports whether groups of runs differ in their misses. It goes by ranks and medians, which a few wild misses do not sway.
 func explains(groups map[string][]int, misses, y []float64) bool {
-	sorted := numeric.SortedFinite(misses)
-	n := float64(len(sorted))
-	statistic := 0.0
+	var samples [][]float64
 	var medians []float64
 	for _, key := range slices.Sorted(maps.Keys(groups)) {
-		own := numeric.SortedFinite(numeric.Pick(misses, groups[key]))
-		if own == nil {
-			continue
+		if own := numeric.SortedFinite(numeric.Pick(misses, groups[key])); own != nil {
+			samples = append(samples, own)
+			medians = append(medians, numeric.Median(own))
 		}
-		sum := 0.0
-		for _, miss := range own {
-			sum += float64(sort.SearchFloat64s(sorted, miss)) - (n-1)/2
-		}
-		statistic += 12 / (n * (n + 1)) * sum * sum / float64(len(own))
-		medians = append(medians, numeric.Median(own))
 	}
-	freedom := float64(len(medians) - 1)
-	if freedom < 1 {
+	if len(samples) < 2 {
 		return false
 	}
 	effect := (slices.Max(medians) - slices.Min(medians)) / 2
-	return distuv.ChiSquared{K: freedom}.Survival(statistic) < leastChance && effect > leastEffect*stat.StdDev(numeric.SortedFinite(y), nil)
+	chiSquared := distuv.ChiSquared{K: float64(len(samples) - 1)}
+	return effect > leastEffect*stat.StdDev(numeric.SortedFinite(y), nil) && chiSquared.Survival(kruskalWallis(samples)) < leastChance
+}
+
+// kruskalWallis is the statistic of Kruskal and Wallis (1952), for n values that are not all equal. Tied values
+// share their mean rank. With d the rank of a value less the mean of all ranks,
+//
+//	H = (n - 1) Σ over the samples of ((Σ d)² / size) / Σ d².
+func kruskalWallis(samples [][]float64) float64 {
+	all := numeric.SortedFinite(slices.Concat(samples...))
+	var between, total float64
+	for _, sample := range samples {
+		sum := 0.0
+		for _, v := range sample {
+			below := sort.SearchFloat64s(all, v)
+			above := len(all) - sort.Search(len(all), func(i int) bool { return all[i] > v })
+			d := float64(below-above) / 2
+			sum += d
+			total += d * d
+		}
+		between += sum * sum / float64(len(sample))
+	}
+	return float64(len(all)-1) * between / total
 }
 
 // predictedShare is the leave-one-out R² of a polynomial in the inputs, for values at some rows.
