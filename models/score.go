@@ -58,7 +58,7 @@ func ifKnown(v float64) *float64 {
 func (t *task) meanError(predicted [][]float64, rows []int) float64 {
 	// A limit lies at one end of the results. With these, the two ends have half of the weight between them.
 	const endShare, endWeight = 0.1, 4
-	// The typical size is the median. Where most results are 0, it is this share of the mean.
+	// The typical size is the median, but at least this share of the mean, since most results may be 0.
 	const leastTypical = 0.25
 	sum, weights := 0.0, 0.0
 	for served, k := range t.serves {
