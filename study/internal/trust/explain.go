@@ -38,7 +38,7 @@ func (r *Result) explain() {
 		r.warn(warning.Extrapolation, "%s The response may change there in a way that the other runs do not show. %s", r.Reason, remedy)
 	case r.RestsOnLeftOutRuns:
 		r.Reason = leftOutReason
-	case r.Low < target && target <= r.High:
+	case target != 0 && r.Low < target && target <= r.High:
 		r.Reason = r.describeWidth()
 	}
 }

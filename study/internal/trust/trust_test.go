@@ -349,3 +349,11 @@ func TestAbsurdDraws(t *testing.T) {
 		}
 	}
 }
+
+// An interval about a beta of 0 straddles no target, if the limit has none.
+func TestALimitWithNoTargetIsNotUndecided(t *testing.T) {
+	r := assess(t, fitted(t, "linear", 4, func(a, b float64) float64 { return a + 0.1*math.Sin(5*a*b) }), "y", 0)
+	if !(r.Low < 0 && 0 < r.High) || r.Reason != "" {
+		t.Errorf("the interval is %v to %v, with the reason %q", r.Low, r.High, r.Reason)
+	}
+}
