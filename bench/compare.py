@@ -108,7 +108,7 @@ class Bench:
     def training(self) -> None:
         large = self.folder / "large.csv"
         tables = {
-            "125 × 3 × 3, examples/pecine": (HERE.parent / "examples/pecine/runs.csv", ["GSI", "UCS", "mi"], ["Y", "CA", "SM"]),
+            "125 × 3 × 3, examples/pecine": (HERE.parent / "examples/pecine/closed-form-runs.csv", ["GSI", "UCS", "mi"], ["Y", "CA", "SM"]),
             "2,500 × 11 × 6, synthetic": (large, *write_synthetic_table(large, 2500, 11, 6)),
         }
         rows = []

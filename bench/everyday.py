@@ -51,7 +51,7 @@ def train(bench: Bench, table: Path, inputs: list[str], outputs: list[str], *fla
 
 def pecine_runs() -> tuple[Array, Array]:
     """The inputs, and the results Y, CA and SM."""
-    table = PECINE / "runs.csv"
+    table = PECINE / "closed-form-runs.csv"
     names = [title.split(" [")[0] for title in table.read_text().splitlines()[0].split(",")]
     x, y = ([names.index(name) for name in group] for group in (INPUTS, ["Y", "CA", "SM"]))
     return np.loadtxt(table, delimiter=",", skiprows=1, usecols=x), np.loadtxt(table, delimiter=",", skiprows=1, usecols=y)
@@ -133,7 +133,7 @@ def sampling(bench: Bench) -> None:
         ("mlp", 100_000_000, "ONNX Runtime", onnx_runtime),
         ("kriging", 10_000_000, "scikit-learn", lambda: forward_rate(process, x)),
     ]:
-        model, _ = train(bench, PECINE / "runs.csv", INPUTS, ["Y", "CA", "SM"], "--kind", kind)
+        model, _ = train(bench, PECINE / "closed-form-runs.csv", INPUTS, ["Y", "CA", "SM"], "--kind", kind)
         if kind == "mlp":
             bench.run("export", model, "-o", exported)
         turns = [(pecine_rate(bench, model, samples), peer_rate()) for _ in range(ROUNDS)]

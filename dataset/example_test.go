@@ -8,7 +8,7 @@ import (
 )
 
 func ExampleRead() {
-	table, err := dataset.Read("../examples/pecine/runs.csv", dataset.ReadOptions{})
+	table, err := dataset.Read("../examples/pecine/closed-form-runs.csv", dataset.ReadOptions{})
 	if err != nil {
 		panic(err)
 	}

@@ -13,5 +13,5 @@ func Example() {
 		panic(err)
 	}
 	fmt.Println(folders)
-	// Output: [calculix circular pecine shilong]
+	// Output: [calculix circular getfem pecine shilong]
 }

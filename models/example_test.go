@@ -11,7 +11,7 @@ import (
 
 // Train a network on a table of runs, and score it on the runs that it has not seen.
 func ExampleTrain() {
-	table, err := dataset.Read("../examples/pecine/runs.csv", dataset.ReadOptions{})
+	table, err := dataset.Read("../examples/pecine/closed-form-runs.csv", dataset.ReadOptions{})
 	if err != nil {
 		log.Fatal(err)
 	}

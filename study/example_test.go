@@ -11,7 +11,7 @@ import (
 
 // Train a network on a table of runs, sample it, and read the verdicts.
 func Example() {
-	s, err := study.Load("../examples/pecine/study.toml")
+	s, err := study.Load("../examples/pecine/closed-form-surrogate.toml")
 	if err != nil {
 		log.Fatal(err)
 	}

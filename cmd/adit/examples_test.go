@@ -16,6 +16,14 @@ import (
 	"github.com/adit-tunnel/adit/study"
 )
 
+// adit supervises each solver run by starting itself again, and here that is the test program.
+func TestMain(m *testing.M) {
+	if len(os.Args) > 1 && os.Args[1] == "task" {
+		main()
+	}
+	m.Run()
+}
+
 // enter makes a copy of an example the working folder, as a user would.
 func enter(t *testing.T, example string) {
 	t.Helper()
@@ -40,9 +48,14 @@ func follow(t *testing.T, command, flags string) (stdout string) {
 	if line == nil {
 		t.Fatalf("the README has no command `adit %s`", command)
 	}
+	return adit(t, string(line[1])+" "+flags)
+}
+
+func adit(t *testing.T, command string) (stdout string) {
+	t.Helper()
 	var out, errs strings.Builder
-	if code := cli.Main(strings.Fields(string(line[1])+" "+flags), &out, &errs); code != 0 {
-		t.Fatalf("adit %s: exit %d: %s", line[1], code, errs.String())
+	if code := cli.Main(strings.Fields(command), &out, &errs); code != 0 {
+		t.Fatalf("adit %s: exit %d: %s", command, code, errs.String())
 	}
 	return out.String()
 }
@@ -62,17 +75,17 @@ func near(t *testing.T, what string, got, want study.Number, tolerance float64) 
 	}
 }
 
-func TestPecineTableIsCurrent(t *testing.T) {
+func TestPecineClosedFormTableIsCurrent(t *testing.T) {
 	enter(t, "pecine")
 	read := func() *dataset.Table {
-		table, err := dataset.Read("runs.csv", dataset.ReadOptions{})
+		table, err := dataset.Read("closed-form-runs.csv", dataset.ReadOptions{})
 		if err != nil {
 			t.Fatal(err)
 		}
 		return table
 	}
 	committed := read()
-	if err := os.Remove("runs.csv"); err != nil {
+	if err := os.Remove("closed-form-runs.csv"); err != nil {
 		t.Fatal(err)
 	}
 	follow(t, "design", "")
@@ -85,7 +98,7 @@ func TestPecineTableIsCurrent(t *testing.T) {
 		for i, value := range column.Values {
 			// Fused multiply-adds change the last digits on some processors.
 			if old := committed.Columns[j]; old.Heading() != column.Heading() || column.Text == nil && !numeric.Within(old.Values[i]-value, 1e-10*math.Abs(value)) {
-				t.Fatalf("%s, row %d: the model gives %v; make runs.csv again as the README says", column.Name, i+1, value)
+				t.Fatalf("%s, row %d: the model gives %v; make closed-form-runs.csv again as the README says", column.Name, i+1, value)
 			}
 		}
 	}
@@ -95,7 +108,7 @@ func TestPecineTableIsCurrent(t *testing.T) {
 func TestPecineSurrogateAgreesWithItsModel(t *testing.T) {
 	enter(t, "pecine")
 	const flags = "--samples 3e5 --methods mcs,form"
-	surrogate, model := resultOf[study.Result](t, "run study.toml", flags), resultOf[study.Result](t, "run closed-form.toml", flags)
+	surrogate, model := resultOf[study.Result](t, "run closed-form-surrogate.toml", flags), resultOf[study.Result](t, "run closed-form.toml", flags)
 	for k, limit := range model.Limits[:2] { // the shotcrete never fails in so few samples
 		truth := limit.Methods["mcs"].Beta
 		near(t, limit.Name+" by MCS", surrogate.Limits[k].Methods["mcs"].Beta, truth, 0.06)
@@ -127,9 +140,9 @@ func TestPecineFromPrintedMoments(t *testing.T) {
 }
 
 // The paper's finding: the scatter of E matters most, then that of phi, and that of c hardly at all.
-func TestShilongRanksItsVariablesAsThePaperDoes(t *testing.T) {
+func TestShilongClosedFormRanksItsVariablesAsThePaperDoes(t *testing.T) {
 	enter(t, "shilong")
-	r := resultOf[study.SweepResult](t, "sweep study.toml", "--samples 3e4 --methods mcs")
+	r := resultOf[study.SweepResult](t, "sweep closed-form.toml", "--samples 3e4 --methods mcs")
 	if len(r.Points) != 15 {
 		t.Fatalf("%d cases, want 15", len(r.Points))
 	}
@@ -142,9 +155,9 @@ func TestShilongRanksItsVariablesAsThePaperDoes(t *testing.T) {
 	}
 }
 
-func TestShilongLiningYieldsBeforeTheSettlementLimit(t *testing.T) {
+func TestShilongClosedFormYieldsBeforeTheSettlementLimit(t *testing.T) {
 	enter(t, "shilong")
-	r := resultOf[study.Result](t, "run study.toml", "--samples 1e5")
+	r := resultOf[study.Result](t, "run closed-form.toml", "--samples 1e5")
 	settlement, yield := r.Limits[2].Methods["mcs"], r.Limits[3].Methods["mcs"]
 	if !(yield.Pf > 5*settlement.Pf) {
 		t.Errorf("Pf is %v for first yield and %v for settlement", yield.Pf, settlement.Pf)

@@ -35,7 +35,8 @@ def circle(R: float, p0: float, E: float, nu: float, K0: float = 1, pi: float = 
     analysis.unload(rock[:, 0], dug)
     analysis.ramp(dug, release)
     if t:
-        concrete = analysis.place(lining, MohrCoulomb(Ec, nu_c, lining_c, lining_phi, lining_phi) if lining_c else Elastic(Ec, nu_c))
+        material = MohrCoulomb(Ec, nu_c, lining_c, lining_phi, lining_phi) if lining_c else Elastic(Ec, nu_c)
+        concrete = analysis.place(lining, material)
     if EA:
         bolt.install(slice(1))
     analysis.ramp(dug, 1 - pi / p0)

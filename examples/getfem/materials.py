@@ -11,10 +11,20 @@ from math import cos, exp, radians, sin, tan
 import getfem as gf
 
 
+def require_positive(**values: float) -> None:
+    """A normal variable can be drawn below zero, and Newton's method may even converge on it."""
+    for name, value in values.items():
+        if not value > 0:
+            raise ValueError(f"{name} is {value}, but must be above 0")
+
+
 @dataclass
 class Elastic:
     modulus: float
     poisson: float
+
+    def __post_init__(self) -> None:
+        require_positive(modulus=self.modulus)
 
     @property
     def shear(self) -> float:
@@ -46,6 +56,7 @@ class MohrCoulomb(Elastic):
     dilation: float = 0
 
     def stress(self, p: str, d: str, p_before: str) -> str:
+        require_positive(cohesion=self.cohesion, friction=self.friction)
         friction = radians(self.friction)
         return self.return_to_line(p, d, self.cohesion * cos(friction), sin(friction), sin(radians(self.dilation)))
 
@@ -69,6 +80,7 @@ class HoekBrown(Elastic):
     associated: bool  # whether the dilation angle equals the friction angle, or is 0
 
     def stress(self, p: str, d: str, p_before: str) -> str:
+        require_positive(UCS=self.ucs, GSI=self.gsi, mi=self.mi)
         mb = self.mi * exp((self.gsi - 100) / (28 - 14 * self.disturbance))
         s = exp((self.gsi - 100) / (9 - 3 * self.disturbance))
         a = 1 / 2 + (exp(-self.gsi / 15) - exp(-20 / 3)) / 6
