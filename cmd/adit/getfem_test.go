@@ -138,7 +138,7 @@ func TestGetFEMTablesAreCurrent(t *testing.T) {
 	}{
 		{"pecine", "pecine/runs.csv", []int{37, 125}},
 		{"shilong", "shilong/runs.csv", []int{0, 100}},
-//		{"shilong", "shilong/direct-runs.csv", []int{0}},
+		{"shilong", "shilong/direct-runs.csv", []int{0}},
 	} {
 		text := must(fs.ReadFile(examples.Files, c.table))
 		lines := strings.Split(string(text), "\n")

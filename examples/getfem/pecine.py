@@ -62,9 +62,9 @@ def pecine(GSI: float, UCS: float, mi: float, Vp: float, bench: float, K0: float
     bench_elements = grids.add(bench_grid)
     # The shotcrete is centred on the wall, as a beam element would be.
     linings = [grids.add(mesh.lining_grid(line, -THICKNESS / 2, THICKNESS / 2, 2)) for line in (arch, left, right)]
-    # The arch stands on footings that do not yield: 1 m above the springline, half the bench below it, and 1.5 m deep.
-    # Without them its feet tear out of the rock, further with every finer mesh.
-    footings = rock[np.r_[-3 * n:4 * n, left_foot - 4 * n:left_foot + 3 * n], :3 * n]
+    # The shotcrete stands on footings that do not yield: about 1.5 m deep, from 1 m above the springline to 1 m along the floor.
+    # Without them its free ends tear out of the rock, and the bolts there take more load with every finer mesh.
+    footings = rock[np.r_[-8 * n:4 * n, left_foot - 4 * n:left_foot + 8 * n], :3 * n]
 
     modulus = 1000 * KARST_INDEX * (GSI / 100 * Vp) ** 2
     ground = HoekBrown(modulus, ROCK_POISSON, UCS, GSI, mi, DISTURBANCE, associated=True)
