@@ -98,7 +98,7 @@ func TestGetFEMSupportAgreesWithClosedForms(t *testing.T) {
 
 	// A ring that has yielded right through bears c cot φ ((R/r)^(k-1) - 1), with k = 3 for 30°, and its thrust is that
 	// times R. Any viscosity that is left would raise it.
-	pressure := 2.6 * math.Sqrt(3) * (math.Pow(5/4.7, 2) - 1)
+	pressure := 2.6 * math.Sqrt(3) * (5*5/(4.7*4.7) - 1)
 	got = circle(t, site+"t=0.3 Ec=25000 lining_c=2.6 lining_phi=30")
 	agrees(t, "yielded lining, N", got["N"], 5*pressure, 0.001)
 	agrees(t, "yielded lining, crown", got["crown"], must(rock.Solve(tunnel.Section{Radius: 5, Stress: 3, K0: 1, Pressure: pressure})).Wall, 0.003)
@@ -108,7 +108,7 @@ func TestGetFEMSupportAgreesWithClosedForms(t *testing.T) {
 	wall := must(rock.Solve(tunnel.Section{Radius: 5, Stress: 3, K0: 1})).Wall
 	strain := 0.0
 	for s := 0.0005; s < 6; s += 0.001 {
-		strain += 0.001 * (1 - 0.3) * wall * 5 / math.Pow(5+s, 2) * math.Sinh(6-s) / math.Cosh(6)
+		strain += 0.001 * (1 - 0.3) * wall * 5 / ((5 + s) * (5 + s)) * math.Sinh(6-s) / math.Cosh(6)
 	}
 	agrees(t, "bolt load", circle(t, site+"release=0.3 bolt_length=6 EA=0.001 bond=0.001")["bolt"], 0.001*strain, 0.01)
 }
@@ -136,7 +136,7 @@ func TestGetFEMTablesAreCurrent(t *testing.T) {
 		model, table string
 		rows         []int
 	}{
-		{"pecine", "pecine/runs.csv", []int{37, 125}},
+		{"pecine", "pecine/runs.csv", []int{37, 128}},
 		{"shilong", "shilong/runs.csv", []int{0, 100}},
 		{"shilong", "shilong/direct-runs.csv", []int{0}},
 	} {

@@ -8,7 +8,7 @@ import getfem as gf
 import numpy as np
 
 from analysis import Analysis
-from mesh import Array
+from mesh import INNER_FACE, Array
 
 PLATE = 1e5  # MN/m: rigid, beside a bolt
 
@@ -20,11 +20,11 @@ class Bolts:
         self.analysis, self.model, self.count = analysis, analysis.model, len(heads)
         lines = gf.Mesh("empty", 2)
         for head, direction in zip(heads, directions):
-            nodes = head + np.linspace(1e-3, length, segments + 1)[:, None] * direction
+            nodes = head + np.linspace(1e-3, length, segments + 1)[:, None] * direction  # starts just inside the rock
             for k in range(segments):
                 lines.add_convex(gf.GeoTrans("GT_PK(1,1)"), nodes[k:k + 2].T)
-        plates = 1
-        lines.set_region(plates, np.array([segments * np.arange(self.count), np.ones(self.count, int)]))
+        plates = 1  # a region: the inner end of each bolt's first segment
+        lines.set_region(plates, np.array([segments * np.arange(self.count), np.full(self.count, INNER_FACE)]))
 
         movement = gf.MeshFem(lines, 1)
         movement.set_classical_fem(2)

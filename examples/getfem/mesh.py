@@ -58,6 +58,7 @@ def rock_grid(wall: Array, edge: Array, layers: int, grading: float) -> Array:
 
 def outward_normals(wall: Array) -> Array:
     """At each node of a smooth wall that runs anticlockwise: from the centre of the circle through its element's nodes."""
+    # As complex numbers, three points have a short formula for that centre.
     first, middle, last = (wall[k:len(wall) - 2 + k:2] @ [1, 1j] for k in range(3))
     ratio = (last - first) / (middle - first)
     centres = first + (middle - first) * (ratio - abs(ratio) ** 2) / (2j * ratio.imag)
