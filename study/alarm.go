@@ -92,7 +92,7 @@ func (s *Study) Alarms(ctx context.Context, o AlarmOptions) (*Result, error) {
 	made := numeric.Keep(file.Observations, func(other spec.Observation) bool {
 		return other.HasReading() && len(other.Columns) == 0 && (other.IsBound() || other.Expression != watched.Expression)
 	})
-	ready, err := (&Study{file.WithObservations(append(slices.Clone(file.Observations), watched)), s.model}).prepare(ctx, o.Options)
+	ready, err := (&Study{file.WithObservations(append(slices.Clone(file.Observations), watched)), s.model, s.cache}).prepare(ctx, o.Options)
 	if err != nil {
 		return nil, err
 	}

@@ -22,6 +22,7 @@ var ErrInput = fault.ErrInput
 type Study struct {
 	file  *spec.File
 	model models.Model // in place of the file's
+	cache *load.Cache  // of an Editor, or nil
 }
 
 // Load reads and checks the study file at path.
@@ -148,7 +149,7 @@ func (s *Study) prepare(ctx context.Context, o Options) (setup, error) {
 	}
 	model := s.model
 	if model == nil {
-		if model, err = load.Model(ctx, &file, o.Threads, o.progress("training")); err != nil {
+		if model, err = load.Model(ctx, &file, s.cache, o.Threads, o.progress("training")); err != nil {
 			return setup{}, err
 		}
 	}

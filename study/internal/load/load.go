@@ -17,11 +17,11 @@ import (
 )
 
 // Model trains, reads or builds the study's model, and returns nil if it
-// has none. The model of a command has only names: its runs go through Solver.
-func Model(ctx context.Context, f *spec.File, threads int, progress func(done, total int64)) (models.Model, error) {
+// has none. The model of a command has only names: its runs go through Solver. The cache may be nil.
+func Model(ctx context.Context, f *spec.File, cache *Cache, threads int, progress func(done, total int64)) (models.Model, error) {
 	switch m := f.Model; m.Source {
 	case spec.FromTable:
-		return asModel(train(ctx, f, threads, progress))
+		return asModel(checkAndTrain(ctx, f, cache, threads, progress))
 	case spec.FromFile:
 		if strings.EqualFold(filepath.Ext(m.Path), ".onnx") {
 			return models.LoadONNX(m.Path, m.Inputs, m.Outputs)
@@ -34,7 +34,7 @@ func Model(ctx context.Context, f *spec.File, threads int, progress func(done, t
 		if err != nil {
 			return nil, err
 		}
-		return outline(quantities(s.Inputs()), quantities(s.Outputs())), nil
+		return Outline(quantities(s.Inputs()), quantities(s.Outputs())), nil
 	}
 	return nil, nil
 }
@@ -69,8 +69,8 @@ func quantities(names []string) []models.Quantity {
 	return list
 }
 
-// outline is a model that has inputs and outputs but no answers.
-func outline(inputs, outputs []models.Quantity) models.Model {
+// Outline is a model that has inputs and outputs but no answers.
+func Outline(inputs, outputs []models.Quantity) models.Model {
 	return models.Func(inputs, outputs, func(_, y []float64) {
 		for k := range y {
 			y[k] = math.NaN()

@@ -19,12 +19,9 @@ func TrainingInputs(f *spec.File, table *dataset.Table) ([]string, error) {
 		headings = append(headings, column.Name)
 	}
 	for _, v := range f.Variables {
-		listed := slices.Contains(f.Model.Inputs, v.Name) || slices.Contains(f.Model.Inputs, v.Spelling)
-		if !listed && len(f.Model.Inputs) == 0 {
-			var err error
-			if listed, err = isColumn(f, table, v); err != nil {
-				return nil, err
-			}
+		listed, err := isInput(f, table, v)
+		if err != nil {
+			return nil, err
 		}
 		if listed {
 			inputs = append(inputs, v.Name)
@@ -46,8 +43,11 @@ func TrainingInputs(f *spec.File, table *dataset.Table) ([]string, error) {
 	return inputs, nil
 }
 
-// isColumn is Table.Has, but with care over symbols such as r and R.
-func isColumn(f *spec.File, table *dataset.Table, v spec.Variable) (bool, error) {
+// isInput goes by the study's list of inputs. Without one it is Table.Has, but with care over symbols such as r and R.
+func isInput(f *spec.File, table *dataset.Table, v spec.Variable) (bool, error) {
+	if len(f.Model.Inputs) > 0 {
+		return slices.Contains(f.Model.Inputs, v.Name) || slices.Contains(f.Model.Inputs, v.Spelling), nil
+	}
 	c, err := table.Index(v.Name)
 	if err != nil || !spell.MayBeOtherSymbol(v.Name, table.Columns[c].Name) {
 		return table.Has(v.Name), nil // a tie is reported when the column is read
@@ -73,32 +73,61 @@ func checkPi(f *spec.File, table *dataset.Table) error {
 	return nil
 }
 
-func train(ctx context.Context, f *spec.File, threads int, progress func(done, total int64)) (*models.Surrogate, error) {
-	m := f.Model
+func checkAndTrain(ctx context.Context, f *spec.File, cache *Cache, threads int, progress func(done, total int64)) (*models.Surrogate, error) {
 	table, err := Table(f)
 	if err != nil {
 		return nil, err
 	}
-	inputs, err := TrainingInputs(f, table)
-	if err = cmp.Or(err, checkPi(f, table)); err != nil {
+	if err := Rehearse(f, table); err != nil {
 		return nil, err
 	}
-	outputs := f.OutputNames()
-	if len(outputs) == 0 {
-		return nil, fault.Inputf(`%s: nothing says which columns are the responses; add outputs = ["..."]`, m.Place)
-	}
-	if err := rehearse(f, table, inputs, outputs); err != nil {
+	return Train(ctx, f, table, cache, threads, progress)
+}
+
+// Train fits a surrogate to the study's table. It needs the names of the variables, but not their distributions.
+func Train(ctx context.Context, f *spec.File, table *dataset.Table, cache *Cache, threads int, progress func(done, total int64)) (*models.Surrogate, error) {
+	m := f.Model
+	inputs, outputs, err := trainingColumns(f, table)
+	if err != nil {
 		return nil, err
 	}
 	ignored := slices.Clone(m.Ignore)
 	for _, c := range m.Where {
 		ignored = append(ignored, c.Column)
 	}
-	return models.Train(ctx, table, models.TrainOptions{
+	return cache.train(ctx, table, models.TrainOptions{
 		Inputs: headings(f, table, inputs), Outputs: headings(f, table, outputs),
 		Kind: m.Kind, Hidden: m.Hidden, Activation: m.Activation, Trainer: m.Trainer, Exclude: m.Exclude, Ignore: ignored,
 		NoLog: m.NoLog, KeepSuspect: m.KeepSuspect, Seed: *cmp.Or(m.Seed, &f.Analysis.Seed), Threads: threads, Progress: progress,
 	})
+}
+
+func trainingColumns(f *spec.File, table *dataset.Table) (inputs, outputs []string, err error) {
+	inputs, err = TrainingInputs(f, table)
+	if err = cmp.Or(err, checkPi(f, table)); err != nil {
+		return nil, nil, err
+	}
+	if outputs = f.OutputNames(); len(outputs) == 0 {
+		return nil, nil, fault.Inputf(`%s: nothing says which columns are the responses; add outputs = ["..."]`, f.Model.Place)
+	}
+	return inputs, outputs, nil
+}
+
+// Columns finds the column of each input and output, by name. It leaves out those that it cannot find.
+func Columns(f *spec.File, table *dataset.Table) map[string]int {
+	names := slices.Clone(f.OutputNames())
+	for _, v := range f.Variables {
+		if listed, _ := isInput(f, table, v); listed {
+			names = append(names, v.Name)
+		}
+	}
+	columns := map[string]int{}
+	for i, heading := range headings(f, table, names) {
+		if c, err := table.Index(heading); err == nil {
+			columns[names[i]] = c
+		}
+	}
+	return columns
 }
 
 // headings puts back the study's unit on each name that several columns share, as "Y [mm]" and "Y [%]" do.
@@ -114,8 +143,12 @@ func headings(f *spec.File, table *dataset.Table, names []string) []string {
 	return spelt
 }
 
-// rehearse builds the problem on an outline of the surrogate, so that a fault in a limit does not wait for training.
-func rehearse(f *spec.File, table *dataset.Table, inputs, outputs []string) error {
+// Rehearse builds the problem on an outline of the surrogate, so that a fault in a limit does not wait for training.
+func Rehearse(f *spec.File, table *dataset.Table) error {
+	inputs, outputs, err := trainingColumns(f, table)
+	if err != nil {
+		return err
+	}
 	columns := quantities(slices.Concat(inputs, outputs))
 	for i, heading := range headings(f, table, slices.Concat(inputs, outputs)) {
 		column, err := table.Column(heading)
@@ -127,7 +160,7 @@ func rehearse(f *spec.File, table *dataset.Table, inputs, outputs []string) erro
 	if len(f.Limits) == 0 {
 		return nil
 	}
-	_, err := f.ObservedProblem(outline(columns[:len(inputs)], columns[len(inputs):]))
+	_, err = f.ObservedProblem(Outline(columns[:len(inputs)], columns[len(inputs):]))
 	return err
 }
 

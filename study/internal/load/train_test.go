@@ -61,7 +61,7 @@ func TestAUnitTellsColumnsOfOneNameApart(t *testing.T) {
 		model = { data = %q, kind = "linear" }
 		variables.x = { dist = "normal", mean = 5, sd = 1 }
 		limit = [{ name = "a", response = "Y [%%]", capacity = 14 }]`, filepath.ToSlash(path)))
-	model, err := Model(t.Context(), f, 1, nil)
+	model, err := Model(t.Context(), f, nil, 1, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -58,7 +58,7 @@ func (j job) problem(ctx context.Context, dir string) (*limitstates.Problem, err
 	if j.ModelFile != "" {
 		file = file.WithModelFile(filepath.Join(dir, j.ModelFile))
 	}
-	model, err := load.Model(ctx, file, 1, nil)
+	model, err := load.Model(ctx, file, nil, 1, nil)
 	if err != nil {
 		return nil, err
 	}

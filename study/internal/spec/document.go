@@ -13,17 +13,18 @@ import (
 	"github.com/adit-tunnel/adit/internal/fault"
 )
 
-// A document is parsed TOML that remembers where each key stood, and the first fault found in it.
+// A document is parsed TOML that remembers where each key stood, and the faults found in it.
 type document struct {
 	name    string
 	text    string
 	offsets map[string]int // of each key in text, by its path
-	err     error
+	faults  []error
+	faulty  map[string]bool // by path, for each key at fault and all that enclose it
 }
 
 // parseDocument returns the top-level table of text.
 func parseDocument(name, text string) (table, error) {
-	d := &document{name: name, text: text, offsets: map[string]int{}}
+	d := &document{name: name, text: text, offsets: map[string]int{}, faulty: map[string]bool{}}
 	if err := d.checkNesting(); err != nil {
 		return table{}, err
 	}
@@ -101,6 +102,8 @@ func (d *document) syntaxError(err error) error {
 
 func childPath(path, key string) string { return path + "\x00" + key }
 
+func parentPath(path string) string { return path[:strings.LastIndexByte(path, 0)] }
+
 // locateKeys fills offsets. The text is known to be valid.
 func (d *document) locateKeys() {
 	var parser unstable.Parser
@@ -154,7 +157,7 @@ func (d *document) place(path string) string {
 		if offset, ok := d.offsets[path]; ok {
 			return fmt.Sprintf("%s line %d", d.name, d.lineAt(offset))
 		}
-		path = path[:strings.LastIndexByte(path, 0)]
+		path = parentPath(path)
 	}
 	return d.name
 }

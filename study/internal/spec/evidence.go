@@ -38,7 +38,10 @@ func (f *File) readEvidence(law *Law, t table, name string) {
 		t.failf("known_scatter", "known_scatter goes only with n; beside tests, an sd or a cov is what says that the scatter is known")
 	}
 	if t.name("tests") != "" {
-		law.Tests = &Tests{Path: f.Resolve(readPath(t, "tests"))}
+		law.Tests = &Tests{Path: f.admit(t, "tests", readPath(t, "tests"))}
+		if law.Tests.Path == "" {
+			return
+		}
 		if err := law.Tests.readTable(t, name); err != nil {
 			t.failf("tests", "%w", asStudyKeys(err))
 		}

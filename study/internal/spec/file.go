@@ -37,8 +37,13 @@ type File struct {
 	Cost         string // of [optimize]
 	costPlace    string
 
-	Classifications map[string]Classification // of the limits and systems whose target is that of their class
-	formulaOrder    []int                     // the formulas among Variables, each after those that it uses
+	Classifications  map[string]Classification // of the limits and systems whose target is that of their class
+	formulaOrder     []int                     // the formulas among Variables, each after those that it uses
+	correlationPlace string
+
+	// Of a draft:
+	mayRead func(path string) error
+	faulty  map[string]bool // as in the document
 }
 
 // Load reads the study at path, in whatever encoding an editor saved it.
@@ -50,13 +55,17 @@ func Load(path string) (*File, error) {
 	case err != nil:
 		return nil, fault.Inputf("%w; give the path of a study file", err)
 	case len(data) > maxFileSize:
-		return nil, fault.Inputf("%s is larger than the 1 MB allowed for a study; a table belongs in a file of its own, named under [model]", path)
+		return nil, tooLarge(path)
 	}
 	text, err := charset.Decode(data, "")
 	if err != nil {
 		return nil, fault.Inputf("%s is not text in a known encoding; save the study as UTF-8", path)
 	}
 	return parse(path, text, data)
+}
+
+func tooLarge(path string) error {
+	return fault.Inputf("%s is larger than the 1 MB allowed for a study; a table belongs in a file of its own, named under [model]", path)
 }
 
 func readAtMost(path string, size int64) ([]byte, error) {
@@ -72,14 +81,26 @@ func readAtMost(path string, size int64) ([]byte, error) {
 func Parse(path, text string) (*File, error) { return parse(path, text, []byte(text)) }
 
 func parse(path, text string, stored []byte) (*File, error) {
+	f, faults := parseDraft(path, text, stored, nil)
+	if faults != nil {
+		return nil, faults[0]
+	}
+	// Faults in the laws should not wait for a network to be trained.
+	if _, err := f.Joint(); err != nil {
+		return nil, err
+	}
+	return f, nil
+}
+
+func parseDraft(path, text string, stored []byte, mayRead func(path string) error) (*File, []error) {
 	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
 	root, err := parseDocument(path, text)
 	if err != nil {
-		return nil, err
+		return nil, []error{err}
 	}
 	root.allow("title", "model", "variables", "correlation", "limit", "system", "observation", "analysis", "sweep", "optimize")
 	f := &File{Path: path, Text: text, SHA256: fmt.Sprintf("%x", sha256.Sum256(stored)), Title: root.text("title")}
-	f.Classifications = map[string]Classification{}
+	f.Classifications, f.mayRead = map[string]Classification{}, mayRead
 	f.readModel(root.table("model", "[model]"))
 	f.readVariables(root.table("variables", ""))
 	for _, t := range root.tables("correlation") {
@@ -102,14 +123,8 @@ func parse(path, text string, stored []byte) (*File, error) {
 	optimize := root.table("optimize", "[optimize]")
 	optimize.allow("cost")
 	f.Cost, f.costPlace = f.respell(optimize.text("cost")), optimize.place("cost")
-	if root.doc.err != nil {
-		return nil, root.doc.err
-	}
-	// Faults in the laws should not wait for a network to be trained.
-	if _, err := f.Joint(); err != nil {
-		return nil, err
-	}
-	return f, nil
+	f.faulty = root.doc.faulty
+	return f, root.doc.faults
 }
 
 // Variable finds a variable or constant by name, with or without its unit.

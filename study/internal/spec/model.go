@@ -93,7 +93,7 @@ func (f *File) readModel(t table) {
 	data, results := readTables(t)
 	*m = Model{
 		Source: Source(source), Place: t.place(""), Units: map[string]string{},
-		Path: f.Resolve(data + readPath(t, "file")), ResultsPath: f.Resolve(results), Builtin: t.text("builtin"),
+		Path: f.admit(t, source, data+readPath(t, "file")), ResultsPath: f.admit(t, source, results), Builtin: t.text("builtin"),
 		Kind: t.text("kind"), Activation: t.text("activation"), Trainer: t.text("trainer"),
 		Hidden: t.integers("hidden"), Exclude: t.integers("exclude"),
 		Scatter: t.text("scatter"), Extrapolate: t.flag("extrapolate"), Ignore: t.texts("ignore"),
@@ -180,6 +180,19 @@ func (f *File) Resolve(path string) string {
 		return path
 	}
 	return filepath.Join(filepath.Dir(f.Path), filepath.FromSlash(path))
+}
+
+// admit is Resolve for the file that a key names. It gives "" for one that a draft may not read.
+func (f *File) admit(t table, key, path string) string {
+	path = f.Resolve(path)
+	if path == "" || f.mayRead == nil {
+		return path
+	}
+	if err := f.mayRead(path); err != nil {
+		t.failf(key, "%w", err)
+		return ""
+	}
+	return path
 }
 
 // checkEscapes catches "runs\table.csv", which is valid TOML with a tab in it.

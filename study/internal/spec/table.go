@@ -32,8 +32,13 @@ func (t table) place(key string) string {
 }
 
 func (t table) failf(key, format string, args ...any) {
-	if t.doc.err == nil {
-		t.doc.err = fault.Inputf("%s: %w", t.place(key), fmt.Errorf(format, args...))
+	const mostKept = 200 // finding the line of each takes a pass over the text
+	path := childPath(t.path, key)
+	if !t.doc.faulty[path] && len(t.doc.faults) < mostKept { // a second fault in a key follows from the first
+		t.doc.faults = append(t.doc.faults, fault.Inputf("%s: %w", t.place(key), fmt.Errorf(format, args...)))
+	}
+	for ; path != ""; path = parentPath(path) {
+		t.doc.faulty[path] = true
 	}
 }
 

@@ -1,6 +1,7 @@
 package spec
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -113,6 +114,7 @@ func (v *Variable) readDesign(t table) {
 func (f *File) readCorrelation(t table) {
 	t.allow("between", "rho", "kind")
 	t.require("between", "rho")
+	f.correlationPlace = cmp.Or(f.correlationPlace, t.place(""))
 	between := t.texts("between")
 	if len(between) != 2 {
 		t.failf("between", `between must name two variables, as in ["UCS", "mi"]`)
@@ -161,7 +163,7 @@ func (f *File) Joint() (*prob.Joint, error) {
 	}
 	joint, err := prob.NewJoint(variables, f.Correlations)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Path, err)
+		return nil, fmt.Errorf("%s: %w", cmp.Or(f.correlationPlace, f.Path), err)
 	}
 	return joint, nil
 }

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/adit-tunnel/adit/cmd/adit/internal/scaffold"
+	"github.com/adit-tunnel/adit/cmd/adit/internal/tomledit"
 	"github.com/adit-tunnel/adit/dataset"
 	"github.com/adit-tunnel/adit/internal/numeric/gauss"
 	"github.com/adit-tunnel/adit/internal/terminal"
@@ -71,9 +71,9 @@ func (f familyFit) moments() string {
 
 func studyLine(column dataset.Column, family, keys string) string {
 	if column.Unit != "" {
-		keys += ", unit = " + scaffold.Quote(column.Unit)
+		keys += ", unit = " + tomledit.Quote(column.Unit)
 	}
-	return fmt.Sprintf("%s = { dist = %q, %s }", scaffold.Key(column.Name), family, keys)
+	return fmt.Sprintf("%s = { dist = %q, %s }", tomledit.Key(column.Name), family, keys)
 }
 
 // digitsFor is how many significant digits place a value near mean to within 0.5% of sd.

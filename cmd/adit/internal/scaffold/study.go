@@ -4,11 +4,10 @@ import (
 	"fmt"
 	"maps"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
+	"github.com/adit-tunnel/adit/cmd/adit/internal/tomledit"
 	"github.com/adit-tunnel/adit/dataset"
 	"github.com/adit-tunnel/adit/internal/fault"
 	"github.com/adit-tunnel/adit/internal/numeric"
@@ -22,24 +21,24 @@ import (
 func Study(table *dataset.Table, path string, read dataset.ReadOptions, roles Roles) string {
 	var text strings.Builder
 	line := func(format string, args ...any) { fmt.Fprintf(&text, format+"\n", args...) }
-	blank := Quote(fault.Blank)
+	blank := tomledit.Quote(fault.Blank)
 	name := func(c int) string { return referTo(table, c) }
 
 	line("# Replace each %s, quotes and all, with your own number. Then: adit run on this file.", blank)
-	line("title = %s\n", Quote(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
+	line("title = %s\n", tomledit.Quote(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
 
 	line("[model]")
-	line("data = %s  # %d runs", Quote(filepath.ToSlash(path)), table.Rows())
+	line("data = %s  # %d runs", tomledit.Quote(filepath.ToSlash(path)), table.Rows())
 	for _, option := range [][2]string{
 		{"sheet", read.Sheet}, {"encoding", read.Encoding}, {"decimal", read.Decimal}, {"delimiter", read.Delimiter}, {"header", read.Header},
 	} {
 		if option[1] != "" {
-			line("%s = %s", option[0], Quote(option[1]))
+			line("%s = %s", option[0], tomledit.Quote(option[1]))
 		}
 	}
 	var outputs []string
 	for _, c := range roles.Outputs {
-		outputs = append(outputs, Quote(name(c)))
+		outputs = append(outputs, tomledit.Quote(name(c)))
 	}
 	if outputs == nil {
 		outputs = []string{blank}
@@ -47,11 +46,11 @@ func Study(table *dataset.Table, path string, read dataset.ReadOptions, roles Ro
 	line("# Check which columns are results (here) and which are inputs (under [variables]).")
 	line("outputs = [%s]", strings.Join(outputs, ", "))
 	for _, c := range slices.Sorted(maps.Keys(roles.Skipped)) {
-		line("# Left out: %s (%s)", Quote(table.Columns[c].Name), roles.Skipped[c])
+		line("# Left out: %s (%s)", tomledit.Quote(table.Columns[c].Name), roles.Skipped[c])
 		if levels := categories(table.Columns[c]); roles.Skipped[c] == "text" && levels != nil {
 			line("#   It has %d kinds. If it changes the results, study one kind at a time; if not, say so:", len(levels))
-			line("# where = { %s = %s }", Key(name(c)), Quote(levels[0]))
-			line("# ignore = [%s]", Quote(name(c)))
+			line("# where = { %s = %s }", tomledit.Key(name(c)), tomledit.Quote(levels[0]))
+			line("# ignore = [%s]", tomledit.Quote(name(c)))
 		}
 	}
 
@@ -60,14 +59,14 @@ func Study(table *dataset.Table, path string, read dataset.ReadOptions, roles Ro
 	line("# `adit fit` fits one to laboratory data. For an input that is known, give just its number.")
 	line("[variables]")
 	for _, c := range roles.Inputs {
-		line(`%s = { dist = "normal", mean = %s, sd = %[2]s }  # %s`, Key(name(c)), blank, coverage(table.Columns[c]))
+		line(`%s = { dist = "normal", mean = %s, sd = %[2]s }  # %s`, tomledit.Key(name(c)), blank, coverage(table.Columns[c]))
 	}
 	if len(roles.Unsure) > 0 {
 		line("# Input or result? The table does not show. For an input, write its distribution as above.")
 		line("# For a result, delete its line here, add its name to outputs, and give it a [[limit]].")
 	}
 	for _, c := range roles.Unsure {
-		line("%s = %s  # %s", Key(name(c)), blank, coverage(table.Columns[c]))
+		line("%s = %s  # %s", tomledit.Key(name(c)), blank, coverage(table.Columns[c]))
 	}
 
 	line("\n# A limit fails when its response reaches its capacity. Check `fails` in each, and remove those that you do not need.")
@@ -86,10 +85,10 @@ func Study(table *dataset.Table, path string, read dataset.ReadOptions, roles Ro
 
 func writeLimit(line func(format string, args ...any), name string, column dataset.Column) {
 	line("[[limit]]")
-	line("name = %s", Quote(name))
+	line("name = %s", tomledit.Quote(name))
 	line(`# class = "SLS"  # sets the target beta: 1.5 for "SLS", 3.8 for "ULS"; or give target_beta`)
-	line("response = %s", Quote(name))
-	line("capacity = %s  # %s", Quote(fault.Blank), coverage(column))
+	line("response = %s", tomledit.Quote(name))
+	line("capacity = %s  # %s", tomledit.Quote(fault.Blank), coverage(column))
 	fails, reason := direction(column)
 	line("fails = %q  # %s\n", fails, reason)
 }
@@ -135,30 +134,4 @@ func coverage(column dataset.Column) string {
 		return "no run has a value"
 	}
 	return terminal.Clean(strings.TrimSpace(fmt.Sprintf("the runs cover %.4g to %.4g %s", slices.Min(values), slices.Max(values), column.Unit)))
-}
-
-var bareKey = regexp.MustCompile(`^[\w-]+$`)
-
-// Key writes a name as a TOML key.
-func Key(name string) string {
-	if bareKey.MatchString(name) {
-		return name
-	}
-	return Quote(name)
-}
-
-// Quote writes a TOML string, whose escapes are not all Go's.
-func Quote(text string) string {
-	var quoted strings.Builder
-	for _, r := range text {
-		switch {
-		case r == '"' || r == '\\':
-			quoted.WriteString(`\` + string(r))
-		case unicode.IsControl(r):
-			fmt.Fprintf(&quoted, `\u%04X`, r)
-		default:
-			quoted.WriteRune(r)
-		}
-	}
-	return `"` + quoted.String() + `"`
 }

@@ -1,0 +1,137 @@
+package study
+
+import (
+	"context"
+
+	"github.com/adit-tunnel/adit/dataset"
+	"github.com/adit-tunnel/adit/internal/fault"
+	"github.com/adit-tunnel/adit/models"
+	"github.com/adit-tunnel/adit/study/internal/load"
+	"github.com/adit-tunnel/adit/study/internal/spec"
+)
+
+// An Editor reads a study again after each change to its text. Its drafts share one trained
+// surrogate for as long as the table and the options of training stay the same. It never starts a solver.
+type Editor struct {
+	mayRead func(path string) error
+	cache   *load.Cache
+}
+
+// NewEditor returns an editor that opens a file only if mayRead gives no error for its path.
+func NewEditor(mayRead func(path string) error) *Editor { return &Editor{mayRead, load.NewCache()} }
+
+// A Draft is as much as can be understood of a study that may be unfinished.
+type Draft struct {
+	Study  *Study  // nil while there are Faults
+	Faults []error // each starts with its place
+	// Table holds the runs, if the study names a table and that can be read.
+	Table *dataset.Table
+	// These are in the order written. The systems come last among the Limits.
+	Variables, Outputs, Limits []Part
+
+	file  *spec.File
+	cache *load.Cache
+}
+
+// A Part is a variable, an output or a limit of a Draft.
+type Part struct {
+	Name   string // as written
+	Column int    // in the Table, or -1
+	Unit   string
+	// Runs has its value in each run, if there are runs. For a limit that is the response, or else the margin.
+	Runs []float64
+	// FromNormal gives a variable, or the capacity of a limit, at a standard-normal score. It is nil if that is not known.
+	FromNormal func(z float64) float64
+	TargetBeta float64 // of a limit; 0 for none
+}
+
+// Read is Parse, but goes on past each fault. It trains nothing.
+func (e *Editor) Read(path, text string) *Draft {
+	d := &Draft{cache: e.cache}
+	if d.file, d.Faults = spec.ParseDraft(path, text, e.mayRead); d.file == nil {
+		return d
+	}
+	model := d.readModel()
+	variablesReady := d.sketchVariables(model)
+	d.sketchLimits(model, variablesReady)
+	if d.Faults == nil {
+		d.note(d.checkWhole(model))
+	}
+	if d.Faults == nil {
+		d.Study = &Study{file: d.file, cache: e.cache}
+	}
+	return d
+}
+
+func (d *Draft) note(err error) {
+	if err != nil {
+		d.Faults = append(d.Faults, err)
+	}
+}
+
+// readModel gives the model, or the outline of one that is yet to be trained.
+func (d *Draft) readModel() (model modelWithRuns) {
+	var err error
+	switch m := d.file.Model; {
+	case m.Source == spec.FromCommand:
+		err = (&Study{file: d.file}).refuseSolver()
+	case m.Source == spec.FromTable && m.Path != "":
+		if d.Table, err = load.Table(d.file); err == nil {
+			model, err = outlineOf(d.file, d.Table)
+		}
+	case m.Source == spec.FromFile && d.file.IsSound("model"), d.Faults == nil:
+		model.Model, err = load.Model(context.Background(), d.file, nil, 0, nil)
+		if surrogate, ok := model.Model.(*models.Surrogate); ok {
+			model.x, model.y = surrogate.Runs().X, surrogate.Runs().Y
+		}
+	}
+	if d.note(err); err != nil && d.Table == nil {
+		return modelWithRuns{}
+	}
+	return model
+}
+
+// checkWhole finds the faults that lie between the parts.
+func (d *Draft) checkWhole(model modelWithRuns) error {
+	if _, err := d.file.Joint(); err != nil {
+		return err
+	}
+	if err := (&Study{file: d.file}).checkReadings(); err != nil {
+		return err
+	}
+	if d.Table != nil && d.file.Limits != nil {
+		return load.Rehearse(d.file, d.Table)
+	}
+	_, err := d.file.ObservedProblem(model.Model)
+	return err
+}
+
+// Train gives the surrogate of the draft's table, whose checks need no distribution and no capacity.
+func (d *Draft) Train(ctx context.Context) (*models.Surrogate, error) {
+	if d.Table == nil || !d.file.IsSound("model") {
+		return nil, fault.Inputf("there is no table to train on; name one as data under [model], and correct the faults there")
+	}
+	return load.Train(ctx, d.file, d.Table, d.cache, 0, nil)
+}
+
+// A preview's CoV of Pf moves beta by under 0.05. Its samples bound the wait where sampling is slow to settle.
+const (
+	previewCoV     = 0.04
+	previewSamples = 200_000
+)
+
+// Preview estimates the beta of each limit quickly. It does not judge the surrogate, so its result has no verdicts.
+func (d *Draft) Preview(ctx context.Context) (*Result, error) {
+	if d.Study == nil {
+		return nil, d.Faults[0]
+	}
+	ready, err := d.Study.prepare(ctx, Options{Methods: []string{updatingMethod}, CoV: previewCoV, Samples: previewSamples})
+	if err != nil {
+		return nil, err
+	}
+	result, err := ready.estimate(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return result, ctx.Err()
+}

@@ -1,0 +1,115 @@
+package study
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/adit-tunnel/adit/dataset"
+	"github.com/adit-tunnel/adit/limitstates"
+	"github.com/adit-tunnel/adit/models"
+	"github.com/adit-tunnel/adit/study/internal/load"
+	"github.com/adit-tunnel/adit/study/internal/spec"
+)
+
+// A modelWithRuns is a model, or nil, with the runs that it rests on, if any.
+type modelWithRuns struct {
+	models.Model
+	x, y    [][]float64    // by input and by output
+	columns map[string]int // of the table, by name
+}
+
+// outlineOf also reports the first text among the numbers of an input or an output.
+func outlineOf(file *spec.File, table *dataset.Table) (m modelWithRuns, textErr error) {
+	m.columns = load.Columns(file, table)
+	gather := func(names []string) (quantities []models.Quantity, values [][]float64) {
+		for _, name := range names {
+			if c, found := m.columns[name]; found {
+				_, err := table.Column(table.Columns[c].Heading())
+				textErr = cmp.Or(textErr, err)
+				quantities = append(quantities, models.Quantity{Name: name, Unit: table.Columns[c].Unit})
+				values = append(values, table.Columns[c].Values)
+			}
+		}
+		return quantities, values
+	}
+	inputs, x := gather(file.VariableNames())
+	outputs, y := gather(file.OutputNames())
+	m.Model, m.x, m.y = load.Outline(inputs, outputs), x, y
+	return m, textErr
+}
+
+// part describes an input or an output. Any other name has only the unit given.
+func (m modelWithRuns) part(name, unit string) Part {
+	part := Part{Name: name, Column: -1, Unit: unit}
+	if m.Model == nil {
+		return part
+	}
+	if c, found := m.columns[name]; found {
+		part.Column = c
+	}
+	quantities, runs := slices.Concat(m.Inputs(), m.Outputs()), slices.Concat(m.x, m.y)
+	if j := slices.IndexFunc(quantities, func(q models.Quantity) bool { return q.Name == name }); j >= 0 && runs != nil {
+		part.Unit, part.Runs = cmp.Or(quantities[j].Unit, unit), runs[j]
+	}
+	return part
+}
+
+// sketchVariables also lists the outputs. It reports whether every variable is free of faults.
+func (d *Draft) sketchVariables(model modelWithRuns) (ready bool) {
+	ready = d.file.IsSound("variables")
+	for _, v := range d.file.Variables {
+		part := model.part(v.Name, v.Unit)
+		fromNormal, err := d.file.FromNormal(v, part.Unit)
+		d.note(err)
+		ready = ready && err == nil
+		part.Name, part.FromNormal = v.Spelling, fromNormal
+		d.Variables = append(d.Variables, part)
+	}
+	for _, name := range d.file.OutputNames() {
+		d.Outputs = append(d.Outputs, model.part(name, d.file.Model.Units[name]))
+	}
+	return ready
+}
+
+func (d *Draft) sketchLimits(model modelWithRuns, variablesReady bool) {
+	hasModel := model.Model != nil || d.file.Model.Source == spec.NoModel
+	for k, limit := range d.file.Limits {
+		part := model.part(limit.Response, limit.Unit)
+		part.Name, part.TargetBeta = limit.Name, limit.TargetBeta
+		if hasModel {
+			problem, err := d.file.ProblemOfLimit(k, model.Model, variablesReady)
+			if d.note(err); problem != nil {
+				part.compare(problem, model)
+			}
+		}
+		d.Limits = append(d.Limits, part)
+	}
+	for _, system := range d.file.Systems {
+		d.Limits = append(d.Limits, Part{Name: system.Name, Column: -1, TargetBeta: system.TargetBeta})
+	}
+}
+
+// compare sets the runs beside the capacity of a problem's only limit. Whatever is no input is at its median.
+func (p *Part) compare(problem *limitstates.Problem, model modelWithRuns) {
+	response := slices.IndexFunc(problem.Responses(), func(q models.Quantity) bool { return q.Name == problem.Limits()[0].Response })
+	if response < 0 {
+		p.Unit, p.FromNormal = "", func(float64) float64 { return 0 }
+	} else {
+		p.Unit = problem.Responses()[response].Unit
+	}
+	if !math.IsNaN(problem.CapacityAt(0, 0)) {
+		p.FromNormal = func(z float64) float64 { return problem.CapacityAt(0, z) }
+	}
+	if len(model.x) == 0 {
+		return
+	}
+	var medians []float64
+	for _, v := range problem.Joint().Variables() {
+		medians = append(medians, v.Dist.FromNormal(0))
+	}
+	batch := problem.NewEvaluator().GivenRuns(model.x, model.y, medians)
+	if p.Runs = batch.Margins[0]; response >= 0 {
+		p.Runs = batch.Responses[response]
+	}
+}

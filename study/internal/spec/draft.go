@@ -1,0 +1,70 @@
+package spec
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/adit-tunnel/adit/internal/fault"
+	"github.com/adit-tunnel/adit/internal/units"
+	"github.com/adit-tunnel/adit/limitstates"
+	"github.com/adit-tunnel/adit/models"
+)
+
+// ParseDraft is Parse for a study that is still being written. It reads on past each fault, and opens only
+// the files that mayRead allows. The file is nil if the text is not TOML. One with faults must not be analysed.
+func ParseDraft(path, text string, mayRead func(path string) error) (*File, []error) {
+	if len(text) > maxFileSize {
+		return nil, []error{tooLarge(path)}
+	}
+	return parseDraft(path, text, []byte(text), mayRead)
+}
+
+// IsSound reports whether no fault lies at or under a key of a draft.
+func (f *File) IsSound(key ...string) bool {
+	return !f.faulty[childPath("", strings.Join(key, "\x00"))]
+}
+
+// FromNormal gives v in another unit, as a function of its standard-normal score.
+// That is nil for a formula, and for a variable that rests on a fault.
+func (f *File) FromNormal(v Variable, unit string) (func(z float64) float64, error) {
+	mayBeNamedButFaulty := func(other Variable) bool { return other.Law == nil && !f.IsSound("variables", other.Spelling) }
+	if v.Formula != nil || !f.IsSound("variables", v.Spelling) || v.Law.names(f) != nil && slices.ContainsFunc(f.Variables, mayBeNamedButFaulty) {
+		return nil, nil
+	}
+	factor, err := units.Factor(v.Unit, unit)
+	if err != nil {
+		return nil, fault.Inputf("%s: %w", v.Place, err)
+	}
+	if v.IsNumber() {
+		return func(float64) float64 { return factor * v.Value }, nil
+	}
+	dist, err := v.Law.dist(f, v.Unit)
+	if err != nil {
+		return nil, fault.Inputf("%s: %w", v.Place, err)
+	}
+	return func(z float64) float64 { return factor * dist.FromNormal(z) }, nil
+}
+
+// ProblemOfLimit is Problem for limit k alone, with no correlations. Unless the variables are ready, it puts
+// stand-ins in their place. The problem is nil if the limit has a fault, or would rest on a stand-in.
+func (f *File) ProblemOfLimit(k int, model models.Model, variablesReady bool) (*limitstates.Problem, error) {
+	alone, limit := *f, f.Limits[k]
+	alone.Limits, alone.Systems, alone.Correlations = f.Limits[k:k+1], nil, nil
+	usesVariables := slices.ContainsFunc(slices.Concat(limit.Uses, limit.Law.names(f), limit.FactorLaw.names(f)), f.Has)
+	if !f.IsSound("limit", strconv.Itoa(k)) || usesVariables && !variablesReady {
+		return nil, nil
+	}
+	if !variablesReady {
+		standIn := &Law{Family: "normal", Parameters: map[string]Parameter{"mean": {Value: 0}, "sd": {Value: 1}}}
+		alone.Variables, alone.formulaOrder = nil, nil
+		for _, v := range f.Variables {
+			alone.Variables = append(alone.Variables, Variable{Name: v.Name, Law: standIn})
+		}
+	}
+	problem, err := alone.Problem(model)
+	if err != nil && !strings.HasPrefix(err.Error(), limit.Place) {
+		return nil, nil // the fault is not this limit's, and the whole study will show it
+	}
+	return problem, err
+}
