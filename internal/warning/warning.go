@@ -1,6 +1,8 @@
 // Package warning is the table of warning codes. Scripts rely on them, and docs/commands.md gives their meanings.
 package warning
 
+import "cmp"
+
 // The codes.
 const (
 	Extrapolation       = "extrapolation"
@@ -22,7 +24,10 @@ const (
 	Font                = "font"
 )
 
-// Titles head the warnings in a report.
+// Title heads a warning in a report or on the page.
+func Title(code string) string { return cmp.Or(Titles[code], "Take note") }
+
+// Titles are by code.
 var Titles = map[string]string{
 	Extrapolation:       "The answer goes beyond the runs",
 	PoorFit:             "The surrogate fits poorly",

@@ -2,15 +2,11 @@ package cli
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/adit-tunnel/adit/cmd/adit/internal/report"
 	"github.com/adit-tunnel/adit/dataset"
-	"github.com/adit-tunnel/adit/internal/fault"
-	"github.com/adit-tunnel/adit/internal/spell"
-	"github.com/adit-tunnel/adit/internal/terminal"
 )
 
 type fitFlags struct {
@@ -51,7 +47,7 @@ func (a *app) fit(path string, flags fitFlags) error {
 		return err
 	}
 	if flags.column == "" {
-		if flags.column, err = onlyMeasurements(table, flags.counts); err != nil {
+		if flags.column, err = report.OnlyMeasurements(table, flags.counts); err != nil {
 			return err
 		}
 	}
@@ -64,28 +60,4 @@ func (a *app) fit(path string, flags fitFlags) error {
 		return fmt.Errorf("%s, column %q: %w", path, flags.column, err)
 	}
 	return a.show(flags.json, summary, func() { summary.Print(a.screen) }, summary.Warnings)
-}
-
-// onlyMeasurements is the heading of the one column that could be fitted, other than that of the counts.
-func onlyMeasurements(table *dataset.Table, counts string) (heading string, err error) {
-	columns, remedy := table.Columns, "name one with --column"
-	if counts != "" {
-		j, err := table.Index(counts)
-		if err != nil {
-			return "", err
-		}
-		columns = slices.Delete(slices.Clone(columns), j, j+1)
-	} else if slices.ContainsFunc(columns, report.LooksLikeCounts) {
-		remedy += ", and any counts with --counts"
-	}
-	var headings []string
-	for _, c := range columns {
-		if report.HoldsMeasurements(c) && (len(columns) == 1 || !c.IsID()) {
-			headings = append(headings, c.Heading())
-		}
-	}
-	if len(headings) != 1 {
-		return "", fault.Inputf("%s has %s of measurements; %s: %s", table.Source, terminal.CountOf(len(headings), "column"), remedy, spell.Hint("", headings))
-	}
-	return headings[0], nil
 }

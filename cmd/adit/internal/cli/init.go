@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/adit-tunnel/adit/cmd/adit/internal/report"
 	"github.com/adit-tunnel/adit/cmd/adit/internal/scaffold"
 	"github.com/adit-tunnel/adit/dataset"
 	"github.com/adit-tunnel/adit/examples"
@@ -108,7 +109,7 @@ func (a *app) writeStudy(tablePath, studyPath string, flags initFlags) error {
 		a.screen.Say("Input or result, for you to say: %s", columnNames(table, roles.Unsure))
 	}
 	a.screen.Say("Check those, replace each %q in a text editor, and then:", fault.Blank)
-	a.screen.Say("  adit run %s", shellWord(studyPath))
+	a.screen.Say("  adit run %s", report.ShellWord(studyPath))
 	return nil
 }
 

@@ -6,8 +6,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
-	"runtime"
 	"strings"
 	"sync"
 
@@ -107,7 +105,7 @@ func (a *app) present(o outputFlags, p presentation) error {
 	}
 	document := sync.OnceValue(p.document)
 	if o.report != "" {
-		done(o.report, atomicfile.Write(o.report, func(w io.Writer) error { return document().WriteHTML(w, a.commandLine()) }))
+		done(o.report, atomicfile.Write(o.report, func(w io.Writer) error { return document().WriteHTML(w, report.CommandLine(a.args)) }))
 	}
 	if o.plots != "" {
 		done("the figures to "+o.plots, a.writePlots(o.plots, o.plotFormat, document().Figures()))
@@ -144,28 +142,4 @@ func (a *app) writePlots(folder, format string, figures []figure.Figure) error {
 		}
 	}
 	return nil
-}
-
-var plainArgument = regexp.MustCompile(`^[\pL\pN_./:=,+@-]+$`)
-
-// commandLine is the command as it could be typed again.
-func (a *app) commandLine() string {
-	words := []string{"adit"}
-	for _, arg := range a.args {
-		words = append(words, shellWord(arg))
-	}
-	return strings.Join(words, " ")
-}
-
-// shellWord quotes text so that a shell takes it as one argument, and runs none of it.
-func shellWord(text string) string {
-	switch {
-	case plainArgument.MatchString(text):
-		return text
-	case runtime.GOOS != "windows":
-		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
-	case strings.ContainsAny(text, "\"$`%!"):
-		return "'" + strings.ReplaceAll(text, "'", "''") + "'" // for PowerShell
-	}
-	return `"` + text + `"`
 }

@@ -27,6 +27,16 @@ func init() { cobra.EnableCommandSorting = false } // help lists them in the ord
 
 // Main runs the command that args name and returns the exit code.
 func Main(args []string, stdout, stderr io.Writer) int {
+	args, fromExplorer := doubleClickArguments(args)
+	status := execute(args, stdout, stderr)
+	if fromExplorer && status != exitResult { // the window would close before the error is read
+		fmt.Fprintln(stderr, "Press Enter to close this window.")
+		_, _ = fmt.Scanln()
+	}
+	return status
+}
+
+func execute(args []string, stdout, stderr io.Writer) int {
 	ctx, stop := signal.NotifyContext(context.Background(), interruptions...)
 	defer stop()
 	// A second Ctrl-C ends the process at once, but not the echo that timeout(1) sends to its whole group.
@@ -63,7 +73,8 @@ func (a *app) rootCommand() *cobra.Command {
 		Short: "Failure probabilities from a small table of slow numerical runs",
 		Long: `adit trains a surrogate on a table of solver runs, samples it millions of
 times, and sets the failure probability of each limit state against its target.`,
-		Example: `  adit init --example pecine      write an example to the folder pecine
+		Example: `  adit serve                      work in a browser
+  adit init --example pecine      write an example to the folder pecine
   adit run pecine/study.toml      analyse it
   adit init runs.xlsx             start a study from your own table`,
 		Version:       version.String(),
@@ -82,6 +93,7 @@ times, and sets the failure probability of each limit state against its target.`
 	root.PersistentFlags().BoolVarP(&a.quiet, "quiet", "q", false, "print no progress or remarks, only results, warnings and errors")
 
 	addGroup(root, "Analyse a study:",
+		a.serveCommand(),
 		a.initCommand(),
 		a.runCommand(),
 		a.sweepCommand(),

@@ -172,13 +172,15 @@ func (d Document) Figures() (figures []figure.Figure) {
 	return figures
 }
 
-// withContent drops empty tables, and then empty sections.
-func withContent(sections []Section) (kept []Section) {
-	for _, s := range sections {
+// WithContent drops empty tables, and then empty sections.
+func (d Document) WithContent() Document {
+	var kept []Section
+	for _, s := range d.Sections {
 		s.Tables = slices.DeleteFunc(slices.Clone(s.Tables), func(t terminal.Table) bool { return len(t.Rows) == 0 })
 		if len(s.Tables)+len(s.Figures) > 0 {
 			kept = append(kept, s)
 		}
 	}
-	return kept
+	d.Sections = kept
+	return d
 }

@@ -81,26 +81,28 @@ func digitsFor(mean, sd float64) int {
 	return max(4, 3+int(math.Log10(max(math.Abs(mean)/sd, 1))+0.99))
 }
 
-// printLine shows what the number of tests costs, and ends with the line to paste.
-func (s *FitSummary) printLine(screen terminal.Screen) {
-	line, p := s.Line, s.Predictive
-	if p == nil {
-		fmt.Fprintln(screen.Writer)
-		screen.Say("The line below takes the mean and sd as exact, which is unsafe with few tests. " +
-			"A normal or lognormal can allow for that: add n, the number of tests.")
-	} else {
-		line = p.Line
-		t := terminal.Table{Title: "What the number of tests costs", Header: append([]string{p.Dist}, tailHeadings...)}
-		t.Add(append([]string{"mean and sd taken as exact"}, s.tails(p.fitted)...)...)
-		t.Add(append([]string{"from " + terminal.CountOf(s.Count, "test")}, s.tails(p.law)...)...)
-		t.Notes = []string{fmt.Sprintf("The 5%% and 95%% values of the last row are the characteristic values (EN 1990, annex D). "+
-			"Where this variable alone decides, a beta of %v becomes %s.", limitstates.ULS.Target(), terminal.Beta(p.ReducedBeta))}
-		if s.chosen != p.Dist {
-			t.Notes = append(t.Notes, fmt.Sprintf("The %s fits best, but only a normal or lognormal can allow for this. For its line, give --dist %[1]s.", s.chosen))
-		}
-		screen.Table(t)
+// Advice is the line for a study: the one that allows for the number of tests, if there is one.
+func (s *FitSummary) Advice() string {
+	if s.Predictive != nil {
+		return s.Predictive.Line
 	}
-	fmt.Fprintf(screen.Writer, "\nFor the [variables] of a study:\n\n%s\n", terminal.Clean(line))
+	return s.Line
+}
+
+func (s *FitSummary) costTable() terminal.Table {
+	p := s.Predictive
+	if p == nil {
+		return terminal.Table{}
+	}
+	t := terminal.Table{Title: "What the number of tests costs", Header: append([]string{p.Dist}, tailHeadings...)}
+	t.Add(append([]string{"mean and sd taken as exact"}, s.tails(p.fitted)...)...)
+	t.Add(append([]string{"from " + terminal.CountOf(s.Count, "test")}, s.tails(p.law)...)...)
+	t.Notes = []string{fmt.Sprintf("The 5%% and 95%% values of the last row are the characteristic values (EN 1990, annex D). "+
+		"Where this variable alone decides, a beta of %v becomes %s.", limitstates.ULS.Target(), terminal.Beta(p.ReducedBeta))}
+	if s.chosen != p.Dist {
+		t.Notes = append(t.Notes, fmt.Sprintf("The %s fits best, but only a normal or lognormal can allow for this. For its line, give --dist %[1]s.", s.chosen))
+	}
+	return t
 }
 
 var tailHeadings = []string{"0.1%", "5%", "95%", "99.9%"}

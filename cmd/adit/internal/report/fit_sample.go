@@ -11,6 +11,8 @@ import (
 
 	"github.com/adit-tunnel/adit/dataset"
 	"github.com/adit-tunnel/adit/internal/fault"
+	"github.com/adit-tunnel/adit/internal/spell"
+	"github.com/adit-tunnel/adit/internal/terminal"
 	"github.com/adit-tunnel/adit/internal/terms"
 	"github.com/adit-tunnel/adit/prob"
 )
@@ -96,16 +98,40 @@ func readInterval(text string, decimalComma bool) (low, high float64) {
 	return math.NaN(), math.NaN()
 }
 
-// HoldsMeasurements reports whether a column has a number, a bound or a range.
-func HoldsMeasurements(c dataset.Column) bool {
+// OnlyMeasurements is the heading of the one column that could be fitted, other than that of the counts.
+func OnlyMeasurements(table *dataset.Table, counts string) (heading string, err error) {
+	columns, remedy := table.Columns, "name one with --column"
+	if counts != "" {
+		j, err := table.Index(counts)
+		if err != nil {
+			return "", err
+		}
+		columns = slices.Delete(slices.Clone(columns), j, j+1)
+	} else if slices.ContainsFunc(columns, looksLikeCounts) {
+		remedy += ", and any counts with --counts"
+	}
+	var headings []string
+	for _, c := range columns {
+		if holdsMeasurements(c) && (len(columns) == 1 || !c.IsID()) {
+			headings = append(headings, c.Heading())
+		}
+	}
+	if len(headings) != 1 {
+		return "", fault.Inputf("%s has %s of measurements; %s: %s", table.Source, terminal.CountOf(len(headings), "column"), remedy, spell.Hint("", headings))
+	}
+	return headings[0], nil
+}
+
+// holdsMeasurements reports whether a column has a number, a bound or a range.
+func holdsMeasurements(c dataset.Column) bool {
 	return slices.ContainsFunc(c.Values, func(v float64) bool { return !math.IsNaN(v) }) ||
 		slices.ContainsFunc(c.Text, func(text string) bool { low, high := readInterval(text, false); return low < high })
 }
 
 var countNames = terms.New("count counts frequency freq n specimens anzahl häufigkeit effectif frecuencia", "频数 频次 个数 数量")
 
-// LooksLikeCounts reports whether a column has whole numbers, and a name such as "count".
-func LooksLikeCounts(c dataset.Column) bool {
+// looksLikeCounts reports whether a column has whole numbers, and a name such as "count".
+func looksLikeCounts(c dataset.Column) bool {
 	name := terms.Split(c.Name)
 	return len(name) == 1 && countNames.Matches(name) && c.Unit == "" && !slices.ContainsFunc(c.Values, func(v float64) bool { return v < 0 || v != math.Trunc(v) })
 }

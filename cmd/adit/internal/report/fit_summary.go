@@ -25,6 +25,10 @@ const (
 	noticeableNegative = 1e-6
 )
 
+// TakenAsExact goes with a fit that has no Predictive.
+const TakenAsExact = "The line below takes the mean and sd as exact, which is unsafe with few tests. " +
+	"A normal or lognormal can allow for that: add n, the number of tests."
+
 // A FitSummary is the JSON of `adit fit`.
 type FitSummary struct {
 	Column   string `json:"column"`
@@ -139,7 +143,7 @@ func (s *FitSummary) warnOfData(sample *LabSample) {
 		s.warnf(warning.Data, "left out %s, the first at %s", terminal.CountOf(len(sample.empty), "empty cell"), table.Place(sample.empty[0]))
 	}
 	for _, c := range table.Columns {
-		if !sample.counted && c.Name != s.Column && LooksLikeCounts(c) {
+		if !sample.counted && c.Name != s.Column && looksLikeCounts(c) {
 			s.warnf(warning.Data, "each row was taken as one specimen; if the column %q says how many there are, name it with --counts", c.Name)
 		}
 	}
@@ -201,13 +205,21 @@ func (s *FitSummary) Print(screen terminal.Screen) {
 		screen.Heading(title + " from " + s.value(float64(s.Min)) + " to " + s.value(float64(s.Max)))
 		screen.Say("Mean %s, sd %s, skewness %s.", s.value(float64(s.Mean)), quantity(s.SD), terminal.Fixed(float64(s.Skewness), 2))
 	}
+	PrintTables(screen, s.Tables()...)
+	if s.Predictive == nil {
+		fmt.Fprintln(screen.Writer)
+		screen.Say(TakenAsExact)
+	}
+	fmt.Fprintf(screen.Writer, "\nFor the [variables] of a study:\n\n%s\n", terminal.Clean(s.Advice()))
+}
+
+// Tables gives the tests of each family, their tails, and what the number of tests costs.
+func (s *FitSummary) Tables() []terminal.Table {
 	tails := terminal.Table{Header: append([]string{"Family", "Mean", "sd"}, tailHeadings...)}
 	for _, f := range s.Fits {
 		tails.Add(append([]string{f.Dist, s.value(f.Mean), terminal.Digits(f.SD, 4)}, s.tails(f.law)...)...)
 	}
-	screen.Table(s.testTable())
-	screen.Table(tails)
-	s.printLine(screen)
+	return []terminal.Table{s.testTable(), tails, s.costTable()}
 }
 
 func (s *FitSummary) testTable() terminal.Table {

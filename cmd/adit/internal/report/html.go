@@ -19,7 +19,8 @@ var (
 	pageStyle string
 )
 
-var styleClasses = map[terminal.Style]string{terminal.Good: "good", terminal.Bad: "bad", terminal.Caution: "caution"}
+// StyleClasses are the CSS classes of marked cells.
+var StyleClasses = map[terminal.Style]string{terminal.Good: "good", terminal.Bad: "bad", terminal.Caution: "caution"}
 
 // WriteHTML writes the document as one page that loads nothing. Command is the one that made it.
 func (d Document) WriteHTML(w io.Writer, command string) error {
@@ -29,22 +30,17 @@ func (d Document) WriteHTML(w io.Writer, command string) error {
 		"svg":    func(f figure.Figure) template.HTML { return template.HTML(f.SVG()) },
 		"clean":  terminal.Clean,
 		"isText": func(t terminal.Table, column int) bool { return column == 0 || slices.Contains(t.Text, column) },
-		"mark":   func(t terminal.Table, cell string) string { return styleClasses[t.Styles[cell]] },
+		"mark":   func(t terminal.Table, cell string) string { return StyleClasses[t.Styles[cell]] },
 		"padded": func(t terminal.Table, row []string) []string {
 			return slices.Concat(row, make([]string, len(t.Header)-len(row)))
 		},
-		"lines": func(text string) []string { return strings.Split(strings.TrimSpace(text), "\n") },
-		"warningTitle": func(code string) string {
-			if title, known := warning.Titles[code]; known {
-				return title
-			}
-			return "Take note"
-		},
+		"lines":        func(text string) []string { return strings.Split(strings.TrimSpace(text), "\n") },
+		"warningTitle": warning.Title,
 	}).Parse(pageTemplate)
 	if err != nil {
 		return err
 	}
-	d.Sections = withContent(d.Sections)
+	d = d.WithContent()
 	return page.Execute(w, struct {
 		Document
 		Command string

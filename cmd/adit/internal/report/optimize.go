@@ -36,7 +36,7 @@ func constraintTable(r *study.Result) terminal.Table {
 		} else if l.Binding {
 			state = "binds"
 		}
-		t.Add(l.Name, beta(limit.TargetBeta), beta(l.Approximate), basisBeta(limit), state)
+		t.Add(l.Name, beta(limit.TargetBeta), beta(l.Approximate), BasisBeta(limit), state)
 
 		const notable = 0.01
 		before := fmt.Sprintf("%s (%s)", l.Name, beta(o.Uncorrected.Betas[l.Name]))

@@ -83,7 +83,7 @@ func Comparison(results []*study.Result) terminal.Table {
 			if basis, found := l.Methods[l.Basis]; found {
 				pf = probability(basis.Pf)
 			}
-			t.Add(label, l.Name+givenReadings([]study.LimitResult{l}), pf, basisBeta(l), decidingInterval(l), beta(l.TargetBeta), verdict(l))
+			t.Add(label, l.Name+givenReadings([]study.LimitResult{l}), pf, BasisBeta(l), decidingInterval(l), beta(l.TargetBeta), verdict(l))
 			label = ""
 		}
 	}

@@ -29,7 +29,7 @@ func sectionTable(r *study.SectionsResult) terminal.Table {
 	for _, s := range r.Sections {
 		row := []string{s.Name, cmp.Or(readingsText(s), "none")}
 		for _, l := range s.Limits {
-			row = append(row, basisBeta(l), verdict(l))
+			row = append(row, BasisBeta(l), verdict(l))
 		}
 		t.Add(row...)
 	}
@@ -51,7 +51,7 @@ func sectionCounts(r *study.SectionsResult) terminal.Table {
 		Notes: targetNotes(r.Prior.Limits),
 	}
 	for k, prior := range r.Prior.Limits {
-		row := []string{prior.Name, beta(prior.TargetBeta), basisBeta(prior)}
+		row := []string{prior.Name, beta(prior.TargetBeta), BasisBeta(prior)}
 		for _, v := range []study.Verdict{study.Pass, study.Fail, study.Inconclusive} {
 			sections := numeric.Keep(r.Sections, func(s study.Section) bool { return s.Limits[k].Verdict == v })
 			row = append(row, terminal.Count(int64(len(sections))))

@@ -56,7 +56,7 @@ func worstCaseTable(r *study.SweepResult) terminal.Table {
 			passes := slices.DeleteFunc(slices.Clone(r.Points), func(p study.SweepPoint) bool { return p.Limits[k].Verdict != study.Pass })
 			passing = fmt.Sprintf("%d of %d", len(passes), len(r.Points))
 		}
-		t.Add(l.Name, worst.Label, beta(l.TargetBeta), basisBeta(l), decidingInterval(l), verdict(l), passing)
+		t.Add(l.Name, worst.Label, beta(l.TargetBeta), BasisBeta(l), decidingInterval(l), verdict(l), passing)
 	}
 	return t
 }

@@ -225,7 +225,7 @@ func verdictTable(r *study.Result) terminal.Table {
 	}
 	surrogate := false
 	for _, l := range r.Limits {
-		t.Add(l.Name, string(l.Class), beta(l.TargetBeta), basisBeta(l), decidingInterval(l), MethodName(l.Basis), verdict(l))
+		t.Add(l.Name, string(l.Class), beta(l.TargetBeta), BasisBeta(l), decidingInterval(l), MethodName(l.Basis), verdict(l))
 		surrogate = surrogate || l.Surrogate != nil
 	}
 	if given := givenReadings(r.Limits); given != "" {
@@ -242,7 +242,8 @@ func verdictTable(r *study.Result) terminal.Table {
 	return t
 }
 
-func basisBeta(l study.LimitResult) string {
+// BasisBeta is the beta that a verdict follows, or the bound that is known in its place.
+func BasisBeta(l study.LimitResult) string {
 	if basis, found := l.Methods[l.Basis]; found {
 		return betaOrBound(basis)
 	}

@@ -22,7 +22,7 @@ func Study(table *dataset.Table, path string, read dataset.ReadOptions, roles Ro
 	var text strings.Builder
 	line := func(format string, args ...any) { fmt.Fprintf(&text, format+"\n", args...) }
 	blank := tomledit.Quote(fault.Blank)
-	name := func(c int) string { return referTo(table, c) }
+	name := func(c int) string { return ReferTo(table, c) }
 
 	line("# Replace each %s, quotes and all, with your own number. Then: adit run on this file.", blank)
 	line("title = %s\n", tomledit.Quote(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))))
@@ -47,7 +47,7 @@ func Study(table *dataset.Table, path string, read dataset.ReadOptions, roles Ro
 	line("outputs = [%s]", strings.Join(outputs, ", "))
 	for _, c := range slices.Sorted(maps.Keys(roles.Skipped)) {
 		line("# Left out: %s (%s)", tomledit.Quote(table.Columns[c].Name), roles.Skipped[c])
-		if levels := categories(table.Columns[c]); roles.Skipped[c] == "text" && levels != nil {
+		if levels := Categories(table.Columns[c]); roles.Skipped[c] == "text" && levels != nil {
 			line("#   It has %d kinds. If it changes the results, study one kind at a time; if not, say so:", len(levels))
 			line("# where = { %s = %s }", tomledit.Key(name(c)), tomledit.Quote(levels[0]))
 			line("# ignore = [%s]", tomledit.Quote(name(c)))
@@ -89,12 +89,12 @@ func writeLimit(line func(format string, args ...any), name string, column datas
 	line(`# class = "SLS"  # sets the target beta: 1.5 for "SLS", 3.8 for "ULS"; or give target_beta`)
 	line("response = %s", tomledit.Quote(name))
 	line("capacity = %s  # %s", tomledit.Quote(fault.Blank), coverage(column))
-	fails, reason := direction(column)
+	fails, reason := Direction(column)
 	line("fails = %q  # %s\n", fails, reason)
 }
 
-// direction guesses on which side of its capacity a result fails.
-func direction(column dataset.Column) (fails limitstates.Direction, reason string) {
+// Direction guesses on which side of its capacity a result fails.
+func Direction(column dataset.Column) (fails limitstates.Direction, reason string) {
 	switch {
 	case numeric.Median(column.Values) < 0:
 		return limitstates.Below, "these results are negative, so give a negative capacity"
@@ -109,8 +109,8 @@ func levelNearOne(column dataset.Column) float64 {
 	return min(max(1, numeric.Quantile(column.Values, 0)), numeric.Quantile(column.Values, 1))
 }
 
-// categories lists the different texts of a column, or nothing unless a few of them keep coming back.
-func categories(column dataset.Column) []string {
+// Categories lists the different texts of a column, or nothing unless a few of them keep coming back.
+func Categories(column dataset.Column) []string {
 	const most = 12
 	texts := numeric.Keep(column.Text, func(text string) bool { return strings.TrimSpace(text) != "" })
 	levels := slices.Compact(slices.Sorted(slices.Values(texts)))
@@ -120,8 +120,8 @@ func categories(column dataset.Column) []string {
 	return levels
 }
 
-// referTo is the shortest spelling that finds column c.
-func referTo(table *dataset.Table, c int) string {
+// ReferTo is the shortest spelling that finds column c.
+func ReferTo(table *dataset.Table, c int) string {
 	if found, err := table.Index(table.Columns[c].Name); err == nil && found == c {
 		return table.Columns[c].Name
 	}

@@ -1,0 +1,31 @@
+package report
+
+import (
+	"regexp"
+	"runtime"
+	"strings"
+)
+
+var plainArgument = regexp.MustCompile(`^[\pL\pN_./:=,+@-]+$`)
+
+// CommandLine is an adit command as it could be typed again.
+func CommandLine(args []string) string {
+	words := []string{"adit"}
+	for _, arg := range args {
+		words = append(words, ShellWord(arg))
+	}
+	return strings.Join(words, " ")
+}
+
+// ShellWord quotes text so that a shell takes it as one argument, and runs none of it.
+func ShellWord(text string) string {
+	switch {
+	case plainArgument.MatchString(text):
+		return text
+	case runtime.GOOS != "windows":
+		return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+	case strings.ContainsAny(text, "\"$`%!"):
+		return "'" + strings.ReplaceAll(text, "'", "''") + "'" // for PowerShell
+	}
+	return `"` + text + `"`
+}

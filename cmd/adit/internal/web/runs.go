@@ -1,0 +1,144 @@
+package web
+
+import (
+	"math"
+	"net/http"
+	"slices"
+	"strconv"
+
+	"github.com/adit-tunnel/adit/cmd/adit/internal/scaffold"
+	"github.com/adit-tunnel/adit/dataset"
+	"github.com/adit-tunnel/adit/internal/numeric"
+	"github.com/adit-tunnel/adit/models"
+)
+
+// A browser lays out this many cells in a moment. Rows with a mark come first in the count.
+const mostCellsShown = 12_000
+
+// A runsView is the table as adit reads it.
+type runsView struct {
+	Source   string        `json:"source"`
+	Format   string        `json:"format"`
+	Count    int           `json:"count"`
+	Columns  []columnView  `json:"columns"`
+	Rows     []rowView     `json:"rows"`
+	Warnings []warningView `json:"warnings"`
+}
+
+type columnView struct {
+	Name  string   `json:"name"`
+	Unit  string   `json:"unit"`
+	Role  string   `json:"role"`
+	Kinds []string `json:"kinds"` // the texts that the study may choose among
+}
+
+type rowView struct {
+	Line     int            `json:"line"`
+	Cells    []string       `json:"cells"`
+	Marks    map[int]string `json:"marks"` // what is wrong with a cell, by column
+	Excluded bool           `json:"excluded"`
+}
+
+// showRuns answers at once, and marks only what reading shows. It gives null if there is no table.
+func (d *desk) showRuns(*http.Request) (any, error) {
+	r, err := d.read()
+	if err != nil || r.Table == nil {
+		return nil, err
+	}
+	return r.runsView(nil), nil
+}
+
+// findSuspects is showRuns with the findings of training. The analysis will use the same surrogate.
+func (d *desk) findSuspects(request *http.Request) (any, error) {
+	r, err := d.read()
+	if err != nil {
+		return nil, err
+	}
+	surrogate, err := r.Train(request.Context())
+	if err != nil {
+		return nil, err
+	}
+	return r.runsView(surrogate), nil
+}
+
+func (r reading) runsView(surrogate *models.Surrogate) runsView {
+	table := r.Table
+	v := runsView{Source: table.Source, Format: table.Format, Count: table.Rows(), Rows: []rowView{}, Warnings: []warningView{}}
+	for c, column := range table.Columns {
+		v.Columns = append(v.Columns, columnView{column.Name, column.Unit, r.roleOf(c), scaffold.Categories(column)})
+	}
+	marks := markUnread(table, v.Columns)
+	if surrogate == nil {
+		for _, note := range table.Notes {
+			v.Warnings = append(v.Warnings, newWarningView("data", note))
+		}
+	} else {
+		r.markLeftOut(marks, surrogate.Runs())
+		for _, w := range surrogate.Warnings() {
+			v.Warnings = append(v.Warnings, newWarningView(w.Code, w.Message))
+		}
+	}
+	for _, row := range rowsToShow(marks, len(table.Columns)) {
+		shown := rowView{Line: table.Line(row), Marks: marks[row], Excluded: r.excludes(row)}
+		for _, column := range table.Columns {
+			shown.Cells = append(shown.Cells, cellText(column, row))
+		}
+		v.Rows = append(v.Rows, shown)
+	}
+	return v
+}
+
+func (r reading) excludes(row int) bool {
+	return slices.Contains(r.modelList("exclude"), any(int64(r.Table.Line(row))))
+}
+
+// markUnread marks, by row and column, each cell of an input or a result that holds no number.
+func markUnread(table *dataset.Table, columns []columnView) []map[int]string {
+	marks := make([]map[int]string, table.Rows())
+	for row := range marks {
+		marks[row] = map[int]string{}
+		for c, column := range table.Columns {
+			switch role := columns[c].Role; {
+			case role != roleInput && role != roleResult && role != roleUndecided:
+			case column.IsMissing(row):
+				marks[row][c] = "no value"
+			case math.IsNaN(column.Values[row]):
+				marks[row][c] = "not a number"
+			}
+		}
+	}
+	return marks
+}
+
+// markLeftOut marks the results that training took for failed, cut off or grossly wrong.
+func (r reading) markLeftOut(marks []map[int]string, runs models.Runs) {
+	for k, output := range r.Outputs {
+		fitted := map[int]bool{}
+		for _, row := range runs.Fitted[k] {
+			fitted[row] = true
+		}
+		for row, role := range runs.Roles {
+			if hasNumber := !math.IsNaN(output.Runs[row]); hasNumber && !fitted[row] && (role != models.Unused || len(marks[row]) == 0) && !r.excludes(row) {
+				marks[row][output.Column] = "left out of the fit"
+			}
+		}
+	}
+}
+
+func rowsToShow(marks []map[int]string, columns int) []int {
+	all := numeric.UpTo(len(marks))
+	marked := numeric.Keep(all, func(row int) bool { return len(marks[row]) > 0 })
+	rows := append(marked, numeric.Keep(all, func(row int) bool { return len(marks[row]) == 0 })...)
+	return slices.Sorted(slices.Values(rows[:min(len(rows), max(mostCellsShown/columns, 1))]))
+}
+
+func cellText(column dataset.Column, row int) string {
+	const digits = 7 // as `adit inspect` shows
+	switch value := column.Values[row]; {
+	case !math.IsNaN(value):
+		return strconv.FormatFloat(numeric.Round(value, digits), 'g', 12, 64)
+	case column.Text != nil:
+		return column.Text[row]
+	}
+	return ""
+}

@@ -1,0 +1,150 @@
+// Controls that are tied to a key of the study.
+
+import { h } from "./preact/preact.js";
+import { state, update } from "./state.js";
+import { blank, faultAt, faultsUnder, parseNumber, textOf, valueAt } from "./values.js";
+import { forgetTyped, set } from "./work.js";
+
+/** @import { ComponentChildren } from "./preact/preact.js" */
+/** @import { Fault, Key } from "./types.js" */
+/** @typedef {[value: string, label: string]} Option */
+
+/** @param {Key} key */
+export function idOf(key) {
+  return key.map((name) => encodeURIComponent(name).replaceAll(".", "%2E")).join(".");
+}
+
+/** @param {Event} event */
+export function valueOf(event) {
+  return /** @type {HTMLInputElement} */ (event.currentTarget).value;
+}
+
+/** @param {Fault} fault */
+function idOfFault(fault) {
+  return `fault-${state.study?.faults.indexOf(fault)}`;
+}
+
+/**
+ * @param {Key} key
+ * @param {boolean} isEmpty And it may not be.
+ */
+function statusOf(key, isEmpty) {
+  const fault = faultAt(key);
+  return { "aria-invalid": Boolean(fault), "aria-describedby": fault && idOfFault(fault), "data-empty": isEmpty || undefined };
+}
+
+/**
+ * @typedef {object} FieldOptions
+ * @property {string} label
+ * @property {(text: string) => unknown} [parse] By default a number, or a name.
+ * @property {boolean} [optional] Emptying it removes the key.
+ * @property {string} [hint]
+ * @property {string} [size] A class of page.css.
+ */
+
+/**
+ * Sends each keystroke, so that the picture beside it follows.
+ * @param {Key} key
+ * @param {FieldOptions} options
+ */
+export function field(key, { label, parse = parseNumber, optional = false, hint = "", size = "number" }) {
+  const id = idOf(key);
+  const text = state.typed.get(id) ?? textOf(valueAt(key));
+  return h("input", {
+    id, key: id, type: "text", value: text, class: size, placeholder: hint, "aria-label": label, autocomplete: "off", spellcheck: false,
+    ...statusOf(key, valueAt(key) === blank || (!optional && text === "")),
+    onInput: (event) => {
+      const typed = valueOf(event);
+      state.typed.set(id, typed);
+      if (typed.trim() !== "" || !optional) {
+        set(key, typed.trim() === "" ? blank : parse(typed));
+      }
+    },
+    onBlur: () => {
+      if (optional && state.typed.get(id)?.trim() === "") {
+        set(key, null); // not before, or the field could vanish under the cursor
+      }
+      setTimeout(forgetTyped);
+    },
+  });
+}
+
+/**
+ * @param {Key} key
+ * @param {FieldOptions} options
+ */
+export function textField(key, options) {
+  return field(key, { parse: (text) => text.trim(), size: "word", ...options });
+}
+
+/**
+ * A value that is none of the options is shown as it is, and "" asks for a choice.
+ * @param {Key} key
+ * @param {{label: string, value: string, options: Option[], choose: (value: string) => void, id?: string}} settings
+ */
+export function menu(key, { label, value, options, choose, id = idOf(key) }) {
+  const shown = state.typed.get(id) ?? value;
+  const known = options.find(([option]) => option === shown) ?? options.find(([option]) => option.toLowerCase() === shown.toLowerCase());
+  /** @param {Event} event */
+  const onChange = (event) => {
+    state.typed.set(id, valueOf(event));
+    choose(valueOf(event));
+  };
+  return h("select", { id, key: id, value: known?.[0] ?? shown, "aria-label": label, onChange, ...statusOf(key, !known && shown === "") },
+    !known && h("option", { key: "", value: shown, disabled: true }, shown || "choose…"),
+    options.map(([option, words]) => h("option", { key: `=${option}`, value: option }, words)));
+}
+
+/**
+ * A menu that sets its key. The option "" removes the key.
+ * @param {Key} key
+ * @param {string} label
+ * @param {Option[]} options
+ * @param {(option: string) => unknown} [parse]
+ */
+export function choice(key, label, options, parse = String) {
+  return menu(key, { label, options, value: textOf(valueAt(key)), choose: (option) => set(key, option === "" ? null : parse(option)) });
+}
+
+/**
+ * @param {string[]} names
+ * @returns {Option[]}
+ */
+export function named(names) {
+  return names.map((name) => [name, name]);
+}
+
+/**
+ * A box for text that is no part of the study.
+ * @param {string} id
+ * @param {string} usual Its text until something is typed.
+ * @param {{label: string, size?: string, hint?: string}} options
+ */
+export function entry(id, usual, { label, size = "number", hint }) {
+  return h("input", {
+    id, type: "text", class: size, "aria-label": label, placeholder: hint, autocomplete: "off", value: state.entries.get(id) ?? usual,
+    onInput: (event) => update({ entries: state.entries.set(id, valueOf(event)) }),
+  });
+}
+
+/**
+ * @param {ComponentChildren} words
+ * @param {ComponentChildren} control
+ */
+export function labelled(words, control) {
+  return h("label", { class: "labelled" }, h("span", null, words), control);
+}
+
+/** @param {Fault[]} faults */
+export function faultList(faults) {
+  return h("div", { class: "faults", "aria-live": "polite" },
+    faults.map((fault) => h("p", { class: "fault", id: idOfFault(fault) }, fault.message)));
+}
+
+/**
+ * An empty field shows itself, so it needs no message.
+ * @param {Key} key
+ */
+export function faultsOf(key) {
+  return faultList(faultsUnder(key).filter((fault) => !fault.blank));
+}

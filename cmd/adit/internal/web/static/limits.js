@@ -1,0 +1,170 @@
+// Step 3: each limit as a sentence, beside the results of the runs.
+
+import { button, heading } from "./blocks.js";
+import { choice, faultsOf, field, idOf, menu, named, textField } from "./fields.js";
+import { kindAt, kindMenu, parameters } from "./law.js";
+import { limitPlot } from "./plots.js";
+import { h } from "./preact/preact.js";
+import { state } from "./state.js";
+import { appending, blank, countOf, elements, has, textOf, valueAt } from "./values.js";
+import { edit, set } from "./work.js";
+
+/** @import { Option } from "./fields.js" */
+/** @import { ComponentChildren } from "./preact/preact.js" */
+/** @import { Key, Sketch } from "./types.js" */
+
+/** The names that a limit or a reading may use. */
+export function quantities() {
+  const { outputs = [], variables = [] } = state.study ?? {};
+  return [...outputs, ...variables].map(({ name }) => name).filter(Boolean);
+}
+
+/** @param {Key} key */
+function listed(key) {
+  return h("strong", null, textOf(valueAt(key)).replaceAll(";", ","));
+}
+
+/**
+ * What is set against the capacity.
+ * @param {Key} key
+ * @param {string} name
+ */
+function subject(key, name) {
+  if (has([...key, "bolts"])) {
+    return ["each of the first", field([...key, "failing"], { label: `Number of failing bolts of ${name}`, size: "unit", optional: true, hint: "1" }),
+      "of the bolt loads", listed([...key, "bolts"])];
+  }
+  if (has([...key, "shotcrete"])) {
+    return ["the stress from", listed([...key, "shotcrete", "axial"]), "and", listed([...key, "shotcrete", "moment"])];
+  }
+  if (has([...key, "shear_strain"])) {
+    /** @type {Option[]} */
+    const criteria = [["through", "every one"], ["any-point", "any one"]];
+    const criterion = [...key, "criterion"];
+    return ["the shear strain at",
+      menu(criterion, { label: `Criterion of ${name}`, value: textOf(valueAt(criterion)) || "through", options: criteria, choose: (value) => set(criterion, value) }),
+      "of", listed([...key, "shear_strain"])];
+  }
+  return choice([...key, "response"], `Response of ${name}`, named(quantities()));
+}
+
+/**
+ * A direction that the study leaves out is shown as such, since stating it is what settles a doubt about it.
+ * @param {Key} key
+ * @param {string} name
+ */
+function direction(key, name) {
+  if (has([...key, "shotcrete"]) || has([...key, "shear_strain"])) {
+    return "rises above";
+  }
+  /** @type {Option[]} */
+  const unstated = has([...key, "fails"]) ? [] : [["", "rises above (assumed)"]];
+  return choice([...key, "fails"], `Direction of ${name}`, [...unstated, ["above", "rises above"], ["below", "falls below"]]);
+}
+
+/**
+ * @param {Key} key
+ * @param {Sketch} sketch
+ */
+function sentence(key, { name, unit }) {
+  if (has([...key, "g"])) {
+    return h("div", { class: "sentence" }, "fails when", textField([...key, "g"], { label: `Margin of ${name}`, size: "long" }), "falls to 0 or below");
+  }
+  const capacity = [...key, "capacity"];
+  const start = ["fails when", subject(key, name), direction(key, name)];
+  if (has([...key, "concrete"]) && !has(capacity)) {
+    return h("div", { class: "sentence" }, start, "the limit of", listed([...key, "concrete"]));
+  }
+  const isFixed = kindAt(capacity) === "fixed";
+  const unitKey = has([...capacity, "unit"]) ? [...capacity, "unit"] : [...key, "unit"];
+  const unitField = textField(unitKey, { label: `Unit of the capacity of ${name}`, optional: true, size: "unit", hint: unit });
+  const owner = `the capacity of ${name}`;
+  return [
+    h("div", { class: "sentence" }, start, isFixed ? [field(capacity, { label: `Capacity of ${name}` }), unitField] : "its capacity"),
+    h("div", { class: "sentence minor" }, "The capacity is", kindMenu(capacity, owner, [["fixed", "a fixed value"]]), !isFixed && [parameters(capacity, owner), unitField]),
+  ];
+}
+
+/**
+ * @param {Key} key
+ * @param {Sketch} sketch
+ */
+function target(key, { name, target: beta }) {
+  const [classKey, ownKey] = [[...key, "class"], [...key, "target_beta"]];
+  const kind = has(ownKey) ? "own" : has(classKey) ? textOf(valueAt(classKey)) : "none";
+  /** @param {string} chosen */
+  const choose = (chosen) => {
+    const isClass = chosen === "SLS" || chosen === "ULS";
+    const stale = isClass ? ["target_beta"] : ["target_beta", "class", "consequence", "reference_period"];
+    const added = isClass ? [{ key: classKey, value: chosen }] : chosen === "own" ? [{ key: ownKey, value: beta || blank }] : [];
+    edit([...stale.map((old) => ({ key: [...key, old] })), ...added]);
+  };
+  /** @type {Option[]} */
+  const options = [["SLS", "serviceability (SLS)"], ["ULS", "ultimate (ULS)"], ["own", "my own target"], ["none", "none: no verdict"]];
+  /** @type {(setting: string, usual: string, list: Option[], parse?: (option: string) => unknown) => ComponentChildren} */
+  const setting = (own, usual, list, parse = String) => menu([...key, own], {
+    label: `${own.replace("_", " ")} of ${name}`, options: list, choose: (option) => set([...key, own], parse(option)),
+    value: textOf(valueAt([...key, own]) ?? valueAt(["analysis", own]) ?? usual),
+  });
+  const isClass = ["SLS", "ULS"].includes(kind.toUpperCase());
+  return h("div", { class: "sentence minor" },
+    "Class", menu(classKey, { label: `Class of ${name}`, value: kind, options, choose }),
+    kind.toUpperCase() === "ULS" && setting("consequence", "CC2", named(["CC1", "CC2", "CC3"])),
+    isClass && setting("reference_period", "50", [["50", "50 years"], ["1", "1 year"]], Number),
+    isClass && h("span", null, "target beta ", h("strong", null, beta)),
+    kind === "own" && ["target beta", field(ownKey, { label: `Target beta of ${name}` })]);
+}
+
+/**
+ * @param {Key} key
+ * @param {Sketch} sketch
+ */
+function picture(key, sketch) {
+  const isMargin = has([...key, "g"]);
+  const failsAbove = !isMargin && textOf(valueAt([...key, "fails"])).toLowerCase() !== "below";
+  const failing = failsAbove ? sketch.runsAbove : sketch.runsBelow;
+  const shown = (isMargin ? "The margin" : textOf(valueAt([...key, "response"])) || "The response") + (sketch.unit && ` [${sketch.unit}]`);
+  return h("div", null, limitPlot(sketch, failsAbove), sketch.runCount > 0 && h("p", { class: "caption" },
+    `${shown} in ${countOf(sketch.runCount, "run")}`, sketch.median === null ? "." : `: ${failing} on the failing side.`));
+}
+
+/** @param {Key} key */
+function members(key) {
+  const [words, list] = has([...key, "any_of"]) ? ["any one", "any_of"] : has([...key, "all_of"]) ? ["each", "all_of"] : [`at least ${textOf(valueAt([...key, "at_least"]))}`, "of"];
+  return h("div", { class: "sentence" }, `fails when ${words} of these fails:`, listed([...key, list]));
+}
+
+/**
+ * @param {Key} key
+ * @param {Sketch} sketch
+ */
+function limitCard(key, sketch) {
+  const isSystem = key[0] === "system";
+  return h("section", { class: "card limit", key: idOf(key), "aria-label": sketch.name },
+    h("div", null,
+      h("div", { class: "sentence" },
+        textField([...key, "name"], { label: `Name of ${key[0]} ${Number(key[1]) + 1}`, size: "name" }),
+        button("Remove", () => set(key, null), { style: "link", id: `${idOf(key)}-remove`, label: `Remove ${sketch.name}` })),
+      isSystem ? members(key) : sentence(key, sketch),
+      has([...key, "model_factor"]) && h("p", { class: "note" }, "A model factor multiplies the response. It stands under Study text."),
+      target(key, sketch),
+      faultsOf(key)),
+    !isSystem && picture(key, sketch));
+}
+
+function addLimit() {
+  const taken = state.study?.limits.map(({ name }) => name) ?? [];
+  const name = Array.from({ length: taken.length + 1 }, (_, i) => `limit ${taken.length + 1 + i}`).find((free) => !taken.includes(free));
+  edit(appending("limit", { name, class: blank, response: blank, capacity: blank, fails: blank }));
+}
+
+export function limitsPage() {
+  const sketches = state.study?.limits ?? [];
+  const keys = [...elements("limit"), ...elements("system")].slice(0, sketches.length);
+  return [
+    heading("Limits", "Read each sentence, and check that the shaded side is the one that fails.", button("Add a limit", addLimit, { id: "add-limit" })),
+    keys.length === 0 && h("p", { class: "card" }, "There is no limit yet. Add one for each way in which the tunnel could fail."),
+    keys.map((key, k) => limitCard(key, sketches[k])),
+    keys.length > 0 && h("p", { class: "note" }, "The classes take the targets of EN 1990."),
+  ];
+}

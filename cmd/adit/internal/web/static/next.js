@@ -1,0 +1,118 @@
+// Step 5: check runs for an inconclusive verdict, and readings from the site.
+
+import { button, filePicker, heading, progress, sections, table, warnings } from "./blocks.js";
+import { choice, entry, faultsOf, field, idOf, menu, named, textField, valueOf } from "./fields.js";
+import { quantities } from "./limits.js";
+import { h } from "./preact/preact.js";
+import { notReady, runButton, verdicts } from "./result.js";
+import { address } from "./server.js";
+import { sendFiles } from "./start.js";
+import { current, state, update } from "./state.js";
+import { appending, blank, countOf, elements, has, parseNumber, textOf, valueAt } from "./values.js";
+import { edit, set, startJob } from "./work.js";
+
+/** @import { Option } from "./fields.js" */
+/** @import { Key } from "./types.js" */
+
+/** @param {File[]} files */
+export function takeCheckRuns(files) {
+  sendFiles("check-runs", files);
+}
+
+function isBusy() {
+  return !state.study?.basis || state.job?.running;
+}
+
+function checkRuns() {
+  const [usual, most] = [10, 200];
+  const open = current("run")?.limits.filter(({ verdict }) => verdict === "inconclusive");
+  const advised = String(Math.min(Math.max(usual, open?.reduce((sum, limit) => sum + limit.checkRuns, 0) ?? 0), most));
+  const count = parseNumber(state.entries.get("run-count") ?? advised);
+  const isCount = typeof count === "number" && Number.isInteger(count) && count >= 1 && count <= most;
+  const planned = current("suggest");
+  const standing = !open ? "These settle a verdict that is inconclusive."
+    : open.length ? `Inconclusive: ${open.map(({ name }) => name).join(", ")}.` : "No verdict is inconclusive, so none is needed.";
+  return h("section", { class: "card", key: "check-runs" },
+    h("h2", null, "Check runs"),
+    h("p", null, standing),
+    h("ol", { class: "tasks" },
+      h("li", null, h("div", { class: "sentence" }, "Plan up to", entry("run-count", advised, { label: "Number of runs", size: "unit" }), "runs",
+        button("Plan", () => startJob({ kind: "suggest", runs: Number(count) }), { id: "plan", off: isBusy() || !isCount, style: open?.length && !planned ? "primary" : undefined })),
+      !isCount && h("p", { class: "fault" }, `Give a whole number from 1 to ${most}.`), progress("suggest")),
+      h("li", null, h("div", { class: "sentence" }, "Make them with your solver, and fill in the results",
+        planned && planned.summary.length > 0 && h("a", { id: "download-runs", class: "button primary", href: address("file", { ending: "-check-runs.xlsx" }), download: "" },
+          `Download ${countOf(planned.summary[0].rows.length, "run")} as xlsx`))),
+      h("li", null, h("div", { class: "sentence" }, "Drop that file on this page, or", filePicker("Choose it…", takeCheckRuns, "choose-check-runs")))),
+    planned && [warnings(planned.warnings), planned.summary.map((view) => table(view))]);
+}
+
+/** @type {Option[]} */
+const readingKinds = [["value", "reads"], ["above", "is above"], ["below", "is below"]];
+
+/** @param {Key} key */
+function readingRow(key) {
+  const name = `reading ${Number(key[1]) + 1}`;
+  const [kind = "value", second] = readingKinds.map(([own]) => own).filter((own) => has([...key, own]));
+  const unit = [...(state.study?.outputs ?? []), ...(state.study?.variables ?? [])].find((part) => part.name === valueAt([...key, "quantity"]))?.unit;
+  const choose = (/** @type {string} */ to) => edit([{ key: [...key, kind] }, { key: [...key, to], value: valueAt([...key, kind]) ?? blank }]);
+  return h("div", { class: "item", key: idOf(key) },
+    h("div", { class: "sentence" },
+      choice([...key, "quantity"], `Quantity of ${name}`, named(quantities())),
+      menu(key, { label: `Kind of ${name}`, value: kind, options: readingKinds, choose }),
+      field([...key, kind], { label: `Value of ${name}` }),
+      second && [`and ${second}`, field([...key, second], { label: `Second bound of ${name}`, optional: true })],
+      textField([...key, "unit"], { label: `Unit of ${name}`, optional: true, size: "unit", hint: unit }),
+      "with an sd of", field([...key, "sd"], { label: `Error of ${name}`, optional: kind !== "value" }),
+      button("Remove", () => set(key, null), { style: "link", label: `Remove ${name}` })),
+    faultsOf(key));
+}
+
+function readings() {
+  const keys = elements("observation");
+  const outcome = current("run");
+  const add = () => edit(appending("observation", { quantity: quantities()[0] ?? blank, value: blank, sd: blank }));
+  return h("section", { class: "card", key: "readings" },
+    h("div", { class: "heading" },
+      h("div", null, h("h2", null, "Monitoring readings"),
+        h("p", null, "Give the whole movement, as the model has it. The sd covers the error of the reading and of the model together.")),
+      h("div", { class: "actions" }, button("Add a reading", add, { id: "add-reading" }))),
+    keys.map(readingRow),
+    keys.length > 0 && outcome && verdicts(outcome));
+}
+
+function alarms() {
+  const quantity = state.entries.get("alarm-quantity") ?? (textOf(valueAt(["observation", "0", "quantity"])) || quantities()[0]);
+  const reading = elements("observation").find((key) => valueAt([...key, "quantity"]) === quantity && !has([...key, "unit"]));
+  const usualSD = reading ? textOf(valueAt([...reading, "sd"])) : "";
+  const sd = parseNumber(state.entries.get("alarm-sd") ?? usualSD);
+  const isSD = typeof sd === "number" && sd > 0;
+  const outcome = current("alarm");
+  const onChange = (/** @type {Event} */ event) => update({ entries: state.entries.set("alarm-quantity", valueOf(event)) });
+  return [
+    h("section", { class: "card", key: "alarms" },
+      h("h2", null, "Alarm levels"),
+      h("div", { class: "sentence" },
+        "At the next section,",
+        h("select", { id: "alarm-quantity", "aria-label": "Quantity to be measured", value: quantity, onChange },
+          [...new Set([...quantities(), quantity])].map((name) => h("option", { value: name }, name))),
+        "will be read with an sd of", entry("alarm-sd", usualSD, { label: "Error of the reading to come" }),
+        state.study?.outputs.find(({ name }) => name === quantity)?.unit,
+        button("Find the levels", () => startJob({ kind: "alarm", quantity, sd: Number(sd) }), { id: "find-alarms", off: isBusy() || !isSD })),
+      sd !== "" && !isSD && h("p", { class: "fault" }, "Give a positive number for the sd."),
+      progress("alarm"),
+      outcome && h("div", { id: "alarm-levels" }, table(outcome.summary[0]), warnings(outcome.warnings))),
+    outcome && sections("alarm", outcome, 1),
+  ];
+}
+
+export function nextPage() {
+  const isElsewhere = state.study?.faults.some((fault) => fault.key[0] !== "observation");
+  return [
+    heading("Next", "Settle what is still open with a few more runs, and follow the tunnel as it is built.", runButton("Update beta")),
+    h("div", { key: "progress" }, progress("run")),
+    isElsewhere && h("section", { class: "card" }, notReady()),
+    has(["model", "data"]) && checkRuns(),
+    readings(),
+    alarms(),
+  ];
+}

@@ -1,0 +1,125 @@
+// Step 1: the table as adit reads it, and the role of each column.
+
+import { filePicker, heading, warnings } from "./blocks.js";
+import { choice, faultList, field, labelled, menu, textField } from "./fields.js";
+import { h } from "./preact/preact.js";
+import { takeFiles } from "./start.js";
+import { state, update } from "./state.js";
+import { countOf, faultsUnder, has, parseNumbers, textOf, valueAt } from "./values.js";
+import { change } from "./work.js";
+
+/** @import { Option } from "./fields.js" */
+/** @import { ColumnView, RowView, RunsView } from "./types.js" */
+
+/** @type {Option[]} */
+const roles = [["input", "Input"], ["result", "Result"], ["unused", "Not used"], ["ignored", "Left out on purpose"]];
+
+/**
+ * @param {ColumnView} column
+ * @param {number} index
+ */
+function roleMenu(column, index) {
+  const kept = textOf(valueAt(["model", "where", column.name]));
+  const kinds = column.role === "filter" ? [kept] : (column.kinds ?? []);
+  const special = new Map([["undecided", ""], ["filter", `filter ${kept}`]]);
+  return menu(["role", String(index)], {
+    label: `Role of ${column.name}`, value: special.get(column.role) ?? column.role,
+    options: [...roles, ...kinds.map((kind) => /** @type {Option} */ ([`filter ${kind}`, `Only ${kind || "some"}`]))],
+    choose: (option) => {
+      const [role, ...kind] = option.split(" ");
+      change("role", { column: index, role, kind: kind.join(" ") });
+    },
+  });
+}
+
+/**
+ * @param {RowView} row
+ * @param {ColumnView[]} columns
+ */
+function tableRow(row, columns) {
+  return h("tr", { key: row.line, class: row.excluded ? "excluded" : undefined },
+    h("th", { scope: "row" }, row.line),
+    row.cells.map((cell, c) => row.marks[c] && !row.excluded
+      ? h("td", { class: "suspect" }, h("small", null, row.marks[c]), cell)
+      : h("td", { class: columns[c].role }, cell)));
+}
+
+/** @param {RunsView} runs */
+function runsTable(runs) {
+  const onlySuspect = state.entries.has("only-suspect");
+  const rows = runs.rows.filter((row) => !onlySuspect || Object.keys(row.marks).length > 0);
+  return h("div", { class: "sheet", tabIndex: 0, role: "group", "aria-label": "The table of runs" },
+    h("table", null,
+      h("thead", null, h("tr", null,
+        h("th", { scope: "col" }, "Line"),
+        runs.columns.map((column, c) => h("th", { scope: "col", class: column.role },
+          h("div", null, column.name, column.unit && h("small", null, ` [${column.unit}]`)), roleMenu(column, c))))),
+      h("tbody", null, rows.map((row) => tableRow(row, runs.columns)))));
+}
+
+/** @param {RunsView} runs */
+function summary(runs) {
+  const suspect = runs.rows.filter((row) => Object.keys(row.marks).length > 0).length;
+  const checks = new Map([["running", "Looking for suspect results…"], ["done", suspect ? "" : "No cell is suspect."]]);
+  const toggle = () => {
+    if (!state.entries.delete("only-suspect")) {
+      state.entries.set("only-suspect", "");
+    }
+    update();
+  };
+  return h("p", { class: "summary" },
+    h("strong", null, runs.source), ` has ${countOf(runs.count, "run")}, read as ${runs.format}. `,
+    runs.rows.length < runs.count && `${runs.rows.length} are shown, the suspect ones among them. `,
+    h("span", { id: "checks", role: "status" }, checks.get(state.checks) ?? (faultsUnder(["model"]).length ? "" : `The results are not checked yet: ${state.checks}`)),
+    (suspect > 0 || state.entries.has("only-suspect")) && h("label", { class: "tick" },
+      h("input", { id: "only-suspect", type: "checkbox", checked: state.entries.has("only-suspect"), onChange: toggle }),
+      `Show only the ${countOf(suspect, "run")} with a suspect cell`));
+}
+
+/** @type {Option} */
+const automatic = ["", "automatic"];
+
+/** @param {string} name */
+const model = (name) => ["model", name];
+
+function readingOptions() {
+  return h("details", { class: "card", key: "reading", open: !state.runs && state.checks === "done" ? true : undefined },
+    h("summary", null, "How the file is read"),
+    h("div", { class: "row" },
+      labelled("Sheet", textField(model("sheet"), { label: "Sheet", optional: true, hint: "automatic" })),
+      labelled("Line of the headings", textField(model("header"), { label: "Line of the headings", optional: true, hint: "a number, or none" })),
+      labelled("Decimal mark", choice(model("decimal"), "Decimal mark", [automatic, ["point", "point"], ["comma", "comma"]])),
+      labelled("Delimiter", choice(model("delimiter"), "Delimiter", [automatic, ["comma", "comma"], ["semicolon", "semicolon"], ["tab", "tab"], ["space", "space"]])),
+      labelled("Encoding", textField(model("encoding"), { label: "Encoding", optional: true, hint: "automatic" }))));
+}
+
+function fittingOptions() {
+  return h("details", { class: "card", key: "fitting" },
+    h("summary", null, "How the runs are used"),
+    h("div", { class: "row" },
+      labelled("Lines to leave out", field(model("exclude"), { label: "Lines to leave out", optional: true, parse: parseNumbers, size: "word", hint: "17; 41" })),
+      labelled("Suspect results", choice(model("keep_suspect"), "Suspect results", [["", "leave out of the fit"], ["true", "keep: they are right"]], Boolean)),
+      labelled("Scatter in the results", choice(model("scatter"), "Scatter in the results",
+        [["", "may be real or numerical"], ["real", "real: the ground has it too"], ["numerical", "numerical: only the solver has it"]])),
+      labelled("Beyond the runs", choice(model("extrapolate"), "Beyond the runs",
+        [["", "assume nothing"], ["true", "assume a smooth response (the report says so)"]], Boolean))));
+}
+
+function otherModel() {
+  const source = ["builtin", "file"].map((name) => textOf(valueAt(model(name)))).join("");
+  const words = has(model("builtin")) ? `the closed-form tunnel “${source}”` : has(model("file")) ? `the saved model ${source}` : "only its variables";
+  return !has(model("command")) && h("p", { class: "card" }, `This study has no table of runs. Its limits use ${words}.`);
+}
+
+export function runsPage() {
+  const { runs } = state;
+  return [
+    heading("Runs", "Check that the numbers are those of your spreadsheet, and say which columns are inputs and which are results.",
+      filePicker("Another table…", takeFiles, "choose-table")),
+    faultList(faultsUnder(["model"])),
+    runs && summary(runs),
+    runs && warnings(runs.warnings),
+    runs && runsTable(runs),
+    has(model("data")) ? h("div", { key: "options" }, readingOptions(), fittingOptions()) : otherModel(),
+  ];
+}

@@ -1,0 +1,86 @@
+// Step 6: the study, the report and the workbook, as files in the folder.
+
+import { answers, button, heading, openDialog, progress, when } from "./blocks.js";
+import { entry, labelled, textField } from "./fields.js";
+import { h } from "./preact/preact.js";
+import { runButton } from "./result.js";
+import { address, get, post } from "./server.js";
+import { current, state } from "./state.js";
+import { change, inTurn, link } from "./work.js";
+
+/** @import { JobKind, SaveReply } from "./types.js" */
+
+/** @type {{kind: JobKind, ending: string, purpose: string}[]} */
+const products = [
+  { kind: "run", ending: "-report.html", purpose: "The report for a checker. Print it from the browser for a PDF." },
+  { kind: "run", ending: "-results.xlsx", purpose: "The result tables, with the numbers in full." },
+  { kind: "alarm", ending: "-alarms.html", purpose: "The report of the alarm levels." },
+  { kind: "alarm", ending: "-alarms.xlsx", purpose: "The alarm levels, and beta against the reading." },
+];
+
+function chosenName() {
+  return state.entries.get("save-name") ?? state.path.replace(/^.*\/|\.toml$/gi, "");
+}
+
+/** @param {string[]} replace */
+function save(replace) {
+  inTurn(async () => {
+    const { inTheWay, written, study } = /** @type {SaveReply} */ (await post("save", { name: chosenName().trim(), replace }));
+    if (inTheWay.length > 0) {
+      askToReplace(inTheWay, replace);
+      return;
+    }
+    history.replaceState(null, "", link("save", study));
+    Object.assign(state, { path: study, error: "", notice: `Saved ${written.join(", ")}.` });
+    state.study = await get("study");
+  });
+}
+
+/**
+ * @param {SaveReply["inTheWay"]} files
+ * @param {string[]} agreed
+ */
+function askToReplace(files, agreed) {
+  openDialog(files.length === 1 ? "Replace this file?" : "Replace these files?", () => [
+    h("ul", null, files.map(({ name, changed }) => h("li", null, h("strong", null, name), `, last changed ${when(changed)}`))),
+    h("p", null, "To keep what is there, cancel and give another name."),
+    answers([{ words: "Replace", id: "replace", act: () => save([...agreed, ...files.map(({ name }) => name)]) }]),
+  ]);
+}
+
+/** @param {typeof products[number]} product */
+function productRow({ kind, ending, purpose }) {
+  const isReady = Boolean(current(kind));
+  const isPage = ending.endsWith(".html");
+  return (isReady || kind === "run") && h("tr", { class: isReady ? undefined : "unused" },
+    h("td", { class: "text" }, h("strong", null, chosenName().replace(/\.toml$/i, "") + ending)),
+    h("td", { class: "text" }, purpose),
+    h("td", null, !isReady ? "needs the analysis"
+      : h("a", { href: address("file", { ending }), ...(isPage ? { target: "_blank" } : { download: "" }) }, isPage ? "Open" : "Download")));
+}
+
+export function savePage() {
+  const { study, folder } = state;
+  const place = [folder?.path, ...state.path.split("/").slice(0, -1)].join(folder?.path.includes("\\") ? "\\" : "/");
+  const isAnalysed = Boolean(current("run"));
+  return [
+    heading("Save", "The study file holds everything that you have entered. With its table, it gives the same numbers again.", runButton()),
+    h("div", { key: "progress" }, progress("run")),
+    h("section", { class: "card", key: "files" },
+      h("div", { class: "row" },
+        labelled("Title of the report", textField(["title"], { label: "Title of the report", optional: true, size: "title" })),
+        labelled("Name of the files", entry("save-name", chosenName(), { label: "Name of the files", size: "long" }))),
+      h("div", { class: "table" }, h("table", null,
+        h("caption", null, "In ", place),
+        h("tbody", null,
+          h("tr", null,
+            h("td", { class: "text" }, h("strong", null, `${chosenName().replace(/\.toml$/i, "")}.toml`)),
+            h("td", { class: "text" }, "The study. It opens here again, and with ", h("code", null, "adit run"), "."),
+            h("td", null, h("a", { href: link("text") }, "Show"))),
+          products.map(productRow)))),
+      h("div", { class: "answers" },
+        button(isAnalysed ? "Save all" : "Save the study only", () => save([]), { id: "save", style: isAnalysed ? "primary" : undefined }),
+        study?.exists && study.unsaved && button("Go back to the saved study", () => change("discard"), { id: "discard" }))),
+    h("p", { class: "note" }, "Until you save, adit keeps your changes in a draft beside the study. It asks before it replaces a file."),
+  ];
+}

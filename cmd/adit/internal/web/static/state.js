@@ -1,0 +1,51 @@
+// All that the page knows. Every view is drawn afresh from this.
+
+/** @import { ComponentChildren } from "./preact/preact.js" */
+/** @import { FolderView, Job, JobKind, OutcomeView, PreviewView, RunsView, Step, StudyView } from "./types.js" */
+
+export const state = {
+  step: /** @type {Step} */ ("runs"),
+  /** The study's path, or "" while none is open. */
+  path: "",
+  folder: /** @type {FolderView | null} */ (null),
+  study: /** @type {StudyView | null} */ (null),
+  runs: /** @type {RunsView | null} */ (null),
+  /** How far the checks of the table have come: "running", "done", or why they could not be made. */
+  checks: "",
+  job: /** @type {Job | null} */ (null),
+  outcomes: /** @type {Partial<Record<JobKind, OutcomeView | null>>} */ ({}),
+  preview: /** @type {PreviewView | null} */ (null),
+  previewError: "",
+
+  /** Changes that are on their way to the server. */
+  pending: 0,
+  /** What stands in a control until the server has it and the focus has left. */
+  typed: /** @type {Map<string, string>} */ (new Map()),
+  /** Entries that are no part of the study, such as the name to save under. */
+  entries: /** @type {Map<string, string>} */ (new Map()),
+  error: "",
+  notice: "",
+  dialog: /** @type {(() => ComponentChildren) | null} */ (null),
+};
+
+let draw = () => {};
+
+/** @param {() => void} drawPage */
+export function onChange(drawPage) {
+  draw = drawPage;
+}
+
+/** @param {Partial<typeof state>} [changes] */
+export function update(changes = {}) {
+  Object.assign(state, changes);
+  draw();
+}
+
+/**
+ * The outcome of a job, if it is that of the study as it stands.
+ * @param {JobKind} kind
+ */
+export function current(kind) {
+  const outcome = state.outcomes[kind];
+  return outcome && outcome.basis !== "" && outcome.basis === state.study?.basis && state.pending === 0 ? outcome : null;
+}

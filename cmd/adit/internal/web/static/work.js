@@ -1,0 +1,218 @@
+// Opening and changing a study, and keeping what is shown in step with it.
+
+import { Refusal, get, messageOf, post, showError } from "./server.js";
+import { current, state, update } from "./state.js";
+import { valueAt } from "./values.js";
+
+/** @import { Edit, Job, JobKind, Key, OutcomeView, RunsView, Step, StudyView } from "./types.js" */
+
+/**
+ * @param {Step} step
+ * @param {string} [path]
+ */
+export function link(step, path = state.path) {
+  return `#${new URLSearchParams({ study: path, step })}`;
+}
+
+/**
+ * @param {Step} step
+ * @param {string} [path]
+ */
+export function go(step, path) {
+  location.hash = link(step, path);
+}
+
+/** @type {Promise<unknown>} */
+let queue = Promise.resolve();
+
+/** The last change in the queue, while it may still take a newer value. @type {{id: string, content: unknown} | null} */
+let waiting = null;
+
+/**
+ * Runs tasks one after another, since each builds on the text that the last one left.
+ * @param {() => Promise<unknown>} task
+ */
+export function inTurn(task) {
+  waiting = null;
+  state.pending++;
+  queue = queue.then(task).catch(recover).finally(() => {
+    state.pending--;
+    forgetTyped();
+    followStudy();
+  });
+  update();
+  return queue;
+}
+
+/** @param {unknown} error */
+async function recover(error) {
+  showError(error);
+  if (error instanceof Refusal && error.status === 409) {
+    state.typed.clear();
+    state.study = await get("study").catch(() => state.study);
+  }
+}
+
+/** Once the server has everything, only the control with the focus keeps what was typed in it. */
+export function forgetTyped() {
+  const focused = document.activeElement;
+  const isTyping = focused instanceof HTMLTextAreaElement || (focused instanceof HTMLInputElement && focused.type === "text");
+  for (const id of state.typed.keys()) {
+    if (state.pending === 0 && !(isTyping && focused.id === id)) {
+      state.typed.delete(id);
+    }
+  }
+  update();
+}
+
+/**
+ * @param {string} route
+ * @param {unknown} [content]
+ * @param {string} [id] Of the control. Its newer value replaces an older one that is still waiting.
+ */
+export function change(route, content, id) {
+  if (id && waiting?.id === id) {
+    waiting.content = content;
+    update();
+    return;
+  }
+  const mine = { id: id ?? "", content };
+  inTurn(async () => {
+    waiting = waiting === mine ? null : waiting;
+    const study = /** @type {StudyView} */ (await post(route, mine.content));
+    Object.assign(state, { study, error: "", notice: study.notice });
+  });
+  waiting = mine;
+}
+
+/** @param {Edit[]} edits */
+export function edit(edits) {
+  change("edit", edits);
+}
+
+/**
+ * @param {Key} key
+ * @param {unknown} value Null removes the key.
+ */
+export function set(key, value) {
+  change("edit", [{ key, value }], JSON.stringify(key));
+}
+
+/** @param {string} path Of a study, or "" for none. */
+export function open(path) {
+  return inTurn(async () => {
+    if (path !== state.path) {
+      Object.assign(state, { path, study: null, runs: null, job: null, outcomes: {}, preview: null, previewError: "", error: "" });
+      state.entries.clear();
+    }
+    runsShownFor = "";
+    state.folder = await get("folder");
+    if (path) {
+      state.study = await get("study");
+      await Promise.all([loadOutcome("run"), loadOutcome("suggest"), loadOutcome("alarm")]);
+      watchJob().catch(showError);
+    }
+  });
+}
+
+function followStudy() {
+  if (state.study && state.pending === 0) {
+    followRuns(state.study).catch(showError);
+  }
+  followPreview();
+}
+
+let runsShownFor = "";
+let runsRequest = new AbortController();
+
+/**
+ * Checking the table trains its surrogate, so that is ready by the time the other steps are filled in.
+ * @param {StudyView} study
+ */
+async function followRuns(study) {
+  const roles = [...study.variables, ...study.outputs].map(({ name, column }) => [name, column, typeof valueAt(["variables", name])]);
+  const shownFor = JSON.stringify([study.path, valueAt(["model"]), valueAt(["analysis", "seed"]), roles]);
+  if (shownFor === runsShownFor) {
+    return;
+  }
+  runsShownFor = shownFor;
+  runsRequest.abort();
+  const { signal } = (runsRequest = new AbortController());
+  try {
+    const runs = /** @type {RunsView | null} */ (await get("runs", {}, signal));
+    update({ runs, checks: "running" });
+    update({ runs: runs && (await get("suspects", {}, signal)), checks: "done" });
+  } catch (error) {
+    if (!signal.aborted) {
+      update({ checks: messageOf(error) });
+    }
+  }
+}
+
+let previewing = false;
+let previewedBasis = "";
+
+/** Asks for one preview at a time, and then for that of the latest study. */
+export async function followPreview() {
+  const basis = state.study?.basis;
+  const isShown = state.step === "result" && state.outcomes.run?.basis !== basis && !state.job?.running;
+  if (previewing || !basis || !isShown || (basis === previewedBasis && (state.preview || state.previewError))) {
+    return;
+  }
+  previewing = true;
+  previewedBasis = basis;
+  const path = state.path;
+  const changes = await get("preview").then(
+    (preview) => ({ preview, previewError: "" }),
+    (error) => ({ preview: null, previewError: messageOf(error) }),
+  );
+  previewing = false;
+  update(path === state.path ? changes : {});
+  followPreview();
+}
+
+/** @param {JobKind} kind */
+async function loadOutcome(kind) {
+  const { outcomes } = state;
+  outcomes[kind] = /** @type {OutcomeView | null} */ (await get("outcome", { kind }));
+}
+
+/** @param {{kind: JobKind, runs?: number, quantity?: string, sd?: number}} request */
+export function startJob(request) {
+  if (state.job?.running) {
+    return;
+  }
+  inTurn(async () => {
+    Object.assign(state, { job: await post("job", request), error: "", notice: "" });
+    watchJob().catch(showError);
+  });
+}
+
+export function cancelJob() {
+  post("cancel").catch(showError);
+}
+
+const pollMilliseconds = 150;
+
+async function watchJob() {
+  for (const path = state.path; ; await new Promise((wake) => setTimeout(wake, pollMilliseconds))) {
+    const job = /** @type {Job | null} */ (await get("job"));
+    if (job && !job.running) {
+      await loadOutcome(job.kind);
+    }
+    if (path !== state.path) {
+      return;
+    }
+    update({ job });
+    if (!job?.running) {
+      return followPreview();
+    }
+  }
+}
+
+/** Runs the analysis unless its result is already there. */
+export function analyse() {
+  if (!current("run")) {
+    startJob({ kind: "run" });
+  }
+}
