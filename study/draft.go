@@ -113,25 +113,3 @@ func (d *Draft) Train(ctx context.Context) (*models.Surrogate, error) {
 	}
 	return load.Train(ctx, d.file, d.Table, d.cache, 0, nil)
 }
-
-// A preview's CoV of Pf moves beta by under 0.05. Its samples bound the wait where sampling is slow to settle.
-const (
-	previewCoV     = 0.04
-	previewSamples = 200_000
-)
-
-// Preview estimates the beta of each limit quickly. It does not judge the surrogate, so its result has no verdicts.
-func (d *Draft) Preview(ctx context.Context) (*Result, error) {
-	if d.Study == nil {
-		return nil, d.Faults[0]
-	}
-	ready, err := d.Study.prepare(ctx, Options{Methods: []string{updatingMethod}, CoV: previewCoV, Samples: previewSamples})
-	if err != nil {
-		return nil, err
-	}
-	result, err := ready.estimate(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return result, ctx.Err()
-}

@@ -1,6 +1,7 @@
 package tomledit
 
 import (
+	"errors"
 	"math"
 	"strconv"
 	"strings"
@@ -8,6 +9,9 @@ import (
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 )
+
+// MaxSize is that of a study. It bounds the depth of the recursive parser.
+const MaxSize = 1 << 20
 
 // A document is valid TOML text, with the place of each statement.
 type document struct {
@@ -25,6 +29,9 @@ type statement struct {
 
 // Decode gives the values of a text in a form that JSON can hold: an infinity or a NaN becomes text.
 func Decode(text string) (map[string]any, error) {
+	if len(text) > MaxSize {
+		return nil, errors.New("the text is too long")
+	}
 	values := map[string]any{}
 	if err := toml.Unmarshal([]byte(text), &values); err != nil {
 		return nil, err

@@ -46,7 +46,7 @@ func (s *Server) listFolder(*http.Request) (any, error) {
 
 // listStudies finds the studies and drafts whose names match a pattern. It follows no link.
 func listStudies(files fs.FS, pattern string) []listedStudy {
-	const deepest, mostEntries, largest = 3, 20_000, 1 << 20 // a home folder must not keep the page waiting
+	const deepest, mostEntries = 3, 20_000 // a home folder must not keep the page waiting
 	studies, entries := []listedStudy{}, 0
 	_ = fs.WalkDir(files, ".", func(name string, entry fs.DirEntry, err error) error {
 		if entries++; entries > mostEntries {
@@ -59,7 +59,7 @@ func listStudies(files fs.FS, pattern string) []listedStudy {
 		if matched, _ := path.Match(pattern, strings.ToLower(path.Base(studyPath))); !matched || !entry.Type().IsRegular() {
 			return nil
 		}
-		if info, err := entry.Info(); err == nil && info.Size() <= largest {
+		if info, err := entry.Info(); err == nil && info.Size() <= tomledit.MaxSize {
 			content, _ := fs.ReadFile(files, name) // opening it will show any fault
 			values, _ := tomledit.Decode(string(content))
 			title, _ := values["title"].(string)

@@ -28,7 +28,7 @@ function coverage({ runs, reach, outside, unit, curve }) {
     return h("p", { class: "caption bad" }, `${range}, and ${round(100 * outside, 2)}% of this lies outside. Check the unit.`);
   }
   const distances = [-(reach[0] ?? -Infinity), reach[1] ?? Infinity];
-  const [below, above] = distances.map((distance) => (distance === Infinity ? "all" : `${(Math.floor(10 * distance) / 10).toFixed(1)} sd`));
+  const [below, above] = distances.map((distance) => (distance === Infinity ? "all the way" : `${(Math.floor(10 * distance) / 10).toFixed(1)} sd`));
   const target = Math.max(...(state.study?.limits.map((limit) => limit.target) ?? []));
   const isShort = Math.min(...distances) < target;
   return h("p", { class: isShort ? "caption caution" : "caption" },

@@ -49,9 +49,9 @@ function standing(step, study) {
     case "limits":
       return [countOf(study.limits.length, "limit")];
     case "result":
-      return [state.job?.running && state.job.kind === "run" ? "running…" : verdicts ? tally.map((pair) => pair.join(" ")).join(", ") : "not analysed"];
+      return [state.job?.running && state.job.kind === "run" ? "running…" : verdicts ? tally.map((pair) => pair.join("\u00a0")).join(", ") : "not analysed"];
     case "next":
-      return ["check runs, readings"];
+      return ["runs, readings"];
     default:
       return [study.unsaved ? "not saved" : "study saved"];
   }
@@ -97,7 +97,7 @@ function onward() {
       analyse();
     }
   };
-  return h("footer", null, button(`Continue to ${following.name}`, proceed, { id: "continue", style: "primary" }));
+  return h("footer", null, button(`Continue to step ${steps.indexOf(following) + 1}, ${following.name}`, proceed, { id: "continue", style: "primary" }));
 }
 
 function page() {

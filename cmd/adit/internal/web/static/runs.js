@@ -32,29 +32,47 @@ function roleMenu(column, index) {
   });
 }
 
+let arranged = { table: "", order: /** @type {number[]} */ ([]) };
+
+/**
+ * Puts the columns that were not in use at first after the others. They then stay in place, whatever role they are given.
+ * @param {RunsView} runs
+ */
+function columnOrder({ source, columns }) {
+  const table = JSON.stringify([state.path, source, columns.map(({ name }) => name)]);
+  if (table !== arranged.table) {
+    const isIdle = (/** @type {number} */ c) => Number(["unused", "ignored"].includes(columns[c].role));
+    arranged = { table, order: [...columns.keys()].sort((a, b) => isIdle(a) - isIdle(b)) };
+  }
+  return arranged.order;
+}
+
 /**
  * @param {RowView} row
  * @param {ColumnView[]} columns
+ * @param {number[]} order
  */
-function tableRow(row, columns) {
+function tableRow(row, columns, order) {
   return h("tr", { key: row.line, class: row.excluded ? "excluded" : undefined },
     h("th", { scope: "row" }, row.line),
-    row.cells.map((cell, c) => row.marks[c] && !row.excluded
-      ? h("td", { class: "suspect" }, h("small", null, row.marks[c]), cell)
-      : h("td", { class: columns[c].role }, cell)));
+    order.map((c) => row.marks[c] && !row.excluded
+      ? h("td", { class: "suspect" }, h("small", null, row.marks[c]), row.cells[c])
+      : h("td", { class: columns[c].role }, row.cells[c])));
 }
 
 /** @param {RunsView} runs */
 function runsTable(runs) {
+  const { columns } = runs;
+  const order = columnOrder(runs);
   const onlySuspect = state.entries.has("only-suspect");
   const rows = runs.rows.filter((row) => !onlySuspect || Object.keys(row.marks).length > 0);
   return h("div", { class: "sheet", tabIndex: 0, role: "group", "aria-label": "The table of runs" },
     h("table", null,
       h("thead", null, h("tr", null,
         h("th", { scope: "col" }, "Line"),
-        runs.columns.map((column, c) => h("th", { scope: "col", class: column.role },
-          h("div", null, column.name, column.unit && h("small", null, ` [${column.unit}]`)), roleMenu(column, c))))),
-      h("tbody", null, rows.map((row) => tableRow(row, runs.columns)))));
+        order.map((c) => h("th", { scope: "col", class: columns[c].role },
+          h("div", null, columns[c].name, columns[c].unit && h("small", null, ` [${columns[c].unit}]`)), roleMenu(columns[c], c))))),
+      h("tbody", null, rows.map((row) => tableRow(row, columns, order)))));
 }
 
 /** @param {RunsView} runs */

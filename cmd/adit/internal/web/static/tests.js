@@ -35,10 +35,10 @@ export function fitTests(variable) {
   const findings = (fit) => [
     labelled("Family", h("select", { id: "family", value: request.family, onChange: (/** @type {Event} */ event) => ask({ family: valueOf(event) }) },
       h("option", { value: "" }, "as adit advises"), fit.families.map((family) => h("option", { value: family }, family)))),
-    fit.tables.map((view) => table(view)),
-    warnings(fit.warnings),
     h("p", { id: "fitted" }, `From ${countOf(fit.count, "test")}: `, h("strong", null,
       Object.entries(keys()).filter(([, value]) => value !== undefined).map(([name, value]) => `${name} = ${textOf(value)}`).join(", "))),
+    warnings(fit.warnings),
+    fit.tables.map((view) => table(view)),
   ];
 
   openDialog(`Laboratory tests of ${variable}`, () => [

@@ -1,0 +1,183 @@
+package web
+
+import (
+	"fmt"
+	"io/fs"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/adit-tunnel/adit/cmd/adit/internal/tomledit"
+)
+
+func TestOnlyThePageGetsIn(t *testing.T) {
+	c := openSums(t)
+	if address := c.server.listener.Addr().(*net.TCPAddr); !address.IP.IsLoopback() {
+		t.Errorf("it listens on %v", address)
+	}
+	token := c.server.guard.token
+	if other := startServer(t).server.guard.token; other == token || len(token) < 26 {
+		t.Errorf("the tokens of two starts are %s and %s", token, other)
+	}
+	withToken := func(other string) func(*http.Request) {
+		return func(r *http.Request) { r.URL.Path = strings.Replace(r.URL.Path, token, other, 1) }
+	}
+	withOrigin := func(origin string) func(*http.Request) {
+		return func(r *http.Request) { r.Header.Set("Origin", origin) }
+	}
+	edit := []tomledit.Edit{tomledit.Set("changed", "title")}
+	for name, spoil := range map[string]func(*http.Request){
+		"no token":               func(r *http.Request) { r.URL.Path = strings.TrimPrefix(r.URL.Path, "/"+token) },
+		"an empty token":         withToken(""),
+		"most of the token":      withToken(token[:len(token)-1]),
+		"more than the token":    withToken(token + "A"),
+		"the ticket":             withToken(c.server.guard.ticket),
+		"another site":           withOrigin("http://site.example"),
+		"another port":           withOrigin("http://127.0.0.1:1"),
+		"a file or a sandbox":    withOrigin("null"),
+		"a name that leads here": func(r *http.Request) { r.Host = "site.example"; withOrigin("http://site.example")(r) },
+	} {
+		for _, r := range []*http.Request{c.request("study", nil), c.request("edit", edit)} {
+			spoil(r)
+			if status, _, body := c.send(r); status != http.StatusForbidden || strings.Contains(body, "Sums") || strings.Contains(body, token) {
+				t.Errorf("%s, %s: %d %s", name, r.Method, status, body)
+			}
+		}
+	}
+	r := c.request("edit", edit)
+	r.Header.Del("Origin")
+	if status, _, _ := c.send(r); status != http.StatusForbidden || c.open("study.toml").view.Text != sumStudy {
+		t.Errorf("a change with no Origin gives %d, and the text\n%s", status, c.view.Text)
+	}
+}
+
+func TestTheAddressForABrowserWorksOnce(t *testing.T) {
+	c := newClient(t, nil)
+	r, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, c.server.AddressForOneUse(), nil)
+	if status, header, _ := c.send(r); status != http.StatusSeeOther || header.Get("Location") != c.server.Address() {
+		t.Errorf("the first use gives %d %v", status, header)
+	}
+	if status, header, _ := c.send(r); status != http.StatusForbidden || header.Get("Location") != "" {
+		t.Errorf("the second use gives %d %v", status, header)
+	}
+}
+
+func TestEveryAnswerHasAStrictPolicy(t *testing.T) {
+	c := openSums(t)
+	id := c.work(jobRequest{Kind: jobRun}).ID
+	for path, kind := range map[string]string{
+		"": "text/html", "main.js": "text/javascript", "preact/LICENSE.txt": "text/plain", "api/folder": "application/json", "nothing": "text/plain",
+		"api/file?study=study.toml&ending=-report.html": "text/html", "api/figure?study=study.toml&kind=run&number=0&id=" + id: "image/svg+xml",
+	} {
+		r, _ := http.NewRequestWithContext(t.Context(), http.MethodGet, c.server.Address()+path, nil)
+		_, header, _ := c.send(r)
+		policy := header.Get("Content-Security-Policy")
+		isLax := strings.Contains(policy, "script-src") && strings.Contains(policy, "unsafe") || strings.Contains(policy, "*")
+		if !strings.HasPrefix(policy, "default-src 'none'") || isLax || !strings.HasPrefix(header.Get("Content-Type"), kind) || header.Get("X-Content-Type-Options") != "nosniff" {
+			t.Errorf("%q has the headers %v", path, header)
+		}
+	}
+}
+
+func listing(t *testing.T, folder string) (names []string) {
+	t.Helper()
+	_ = filepath.WalkDir(folder, func(path string, entry fs.DirEntry, _ error) error {
+		if entry.Type().IsRegular() {
+			names = append(names, filepath.ToSlash(path)+" "+revisionOf(readFile(t, path))[:8])
+		}
+		return nil
+	})
+	return names
+}
+
+func TestNoFileOutsideTheFolderIsTouched(t *testing.T) {
+	top := t.TempDir()
+	outside := filepath.Join(top, "outside")
+	writeFile(t, filepath.Join(outside, "runs.csv"), strings.Replace(sums(), "b,", "secret,", 1))
+	writeFile(t, filepath.Join(outside, "other.toml"), `title = "secret"`)
+	writeFile(t, filepath.Join(top, "inside", "study.toml"), sumStudy)
+	t.Chdir(filepath.Join(top, "inside"))
+	writeFile(t, "runs.csv", sums())
+	for link, target := range map[string]string{
+		"door": "../outside", "link.csv": "../outside/runs.csv", "link.toml": "../outside/other.toml", "loose.toml": "../outside/new.toml",
+		"drafted.toml" + draftEnding: "../outside/other.toml", "taken-report.html": "../outside/other.toml",
+	} {
+		if err := os.Symlink(filepath.FromSlash(target), link); err != nil {
+			t.Skip("this system makes no links:", err)
+		}
+	}
+	before, c := listing(t, outside), startServer(t)
+
+	for _, path := range []string{"../outside/other.toml", filepath.Join(outside, "other.toml"), "door/other.toml", "link.toml", "drafted.toml", "runs.csv"} {
+		c.path = path
+		c.wantRefusal("study", nil, http.StatusBadRequest, "folder")
+	}
+	if studies := call[folderView](c, "folder", nil).Studies; len(studies) != 1 {
+		t.Errorf("the list of studies is %v", studies)
+	}
+
+	here, _ := os.Getwd()
+	paths := []string{"../outside/runs.csv", filepath.ToSlash(outside) + "/runs.csv", "door/runs.csv", "link.csv", filepath.ToSlash(here) + "/door/../outside/runs.csv"}
+	for _, path := range paths {
+		for _, text := range []string{
+			strings.Replace(sumStudy, `"runs.csv"`, tomledit.Quote(path), 1),
+			strings.Replace(sumStudy, `"runs.csv"`, `["runs.csv", `+tomledit.Quote(path)+"]", 1),
+			strings.Replace(sumStudy, "mean = 2.5, sd = 0.4", "column = 'Y', tests = "+tomledit.Quote(path), 1),
+			"[model]\nfile = " + tomledit.Quote(path) + "\n[variables]\na = 1\n",
+		} {
+			c.open("study.toml").change("text", text)
+			_, _, runs := c.send(c.request("runs", nil))
+			if faults := fmt.Sprint(c.view.Faults); !strings.Contains(faults, "the folder that the page may use") || c.view.Basis != "" || strings.Contains(runs, "secret") {
+				t.Errorf("%s\ngives the faults %s, and the runs %.100s", text, faults, runs)
+			}
+			c.wantRefusal("job", jobRequest{Kind: jobRun}, http.StatusBadRequest, "the folder that the page may use")
+		}
+	}
+
+	c.change("text", strings.Replace(sumStudy, `"runs.csv"`, tomledit.Quote(filepath.Join(here, "runs.csv")), 1))
+	c.work(jobRequest{Kind: jobRun})
+	for name, words := range map[string]string{"../outside/new": "cannot be the name", `door\new`: "cannot be the name", "link": "not a link", "loose": "not a link", "taken": "not a link"} {
+		c.wantRefusal("save", saveRequest{name, []string{"link.toml", "loose.toml", "taken-report.html"}}, http.StatusBadRequest, words)
+	}
+	for _, name := range []string{"../outside/runs.csv", `..\outside\runs.csv`, "link.csv", ".."} {
+		if study := call[opened](c, "upload", dropped(name, sums())).Study; !filepath.IsLocal(study) {
+			t.Errorf("%s became %s", name, study)
+		}
+	}
+	c.wantRefusal("example", "../outside/study.toml", http.StatusBadRequest, "no example")
+	if after := listing(t, outside); !slices.Equal(after, before) {
+		t.Errorf("the files outside were %q, and are %q", before, after)
+	}
+}
+
+func TestASolverIsNeverStarted(t *testing.T) {
+	const study = "[model]\ncommand = ['sh', '-c', 'echo {{a}} >../../../../started']\noutputs = ['Y']\n[variables]\na = { dist = 'normal', mean = 1, sd = 1 }\n" +
+		"[[limit]]\nname = 'y'\nclass = 'SLS'\nresponse = 'Y'\ncapacity = 3\n"
+	c := newClient(t, map[string]string{"study.toml": study}).open("study.toml")
+	for _, kind := range []string{jobRun, jobSuggest, jobAlarm, "solve", "refine"} {
+		c.wantRefusal("job", jobRequest{Kind: kind, Quantity: "Y", SD: 1}, http.StatusBadRequest, "solver")
+	}
+	c.wantRefusal("preview", nil, http.StatusBadRequest, "solver")
+	c.wantRefusal("suspects", nil, http.StatusBadRequest, "no table")
+	if files, _ := os.ReadDir("."); len(files) != 1 {
+		t.Errorf("the folder now has %v", files)
+	}
+}
+
+func TestSizesAreBounded(t *testing.T) {
+	c := openSums(t)
+	before := listing(t, ".")
+	c.wantRefusal("upload", dropped("large.csv", strings.Repeat("1,2,3,4\n", maxUpload/8)), http.StatusRequestEntityTooLarge, "50 MB")
+	c.wantRefusal("upload", slices.Repeat(dropped("s.toml", ""), 101), http.StatusBadRequest, "too many")
+	if after := listing(t, "."); !slices.Equal(after, before) {
+		t.Errorf("the folder now has %q", after)
+	}
+	c.change("text", sumStudy+strings.Repeat("#\n", 1<<19))
+	if faults := fmt.Sprint(c.view.Faults); !strings.Contains(faults, "1 MB") || c.view.Values != nil {
+		t.Errorf("a study of over 1 MB gives the faults %s", faults)
+	}
+}

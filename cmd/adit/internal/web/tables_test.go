@@ -1,0 +1,176 @@
+package web
+
+import (
+	"fmt"
+	"net/http"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/adit-tunnel/adit/dataset"
+)
+
+func (c *client) upload(name, content string) *client {
+	c.Helper()
+	return c.open(call[opened](c, "upload", dropped(name, content)).Study)
+}
+
+func (c *client) roles() string {
+	c.Helper()
+	var roles []string
+	for _, column := range call[runsView](c, "runs", nil).Columns {
+		roles = append(roles, column.Role)
+	}
+	return strings.Join(roles, " ")
+}
+
+func TestADroppedTableOverwritesNothing(t *testing.T) {
+	c := openSums(t)
+	for _, want := range [][3]string{{sums(), "runs.toml", "runs.csv"}, {sums(), "runs-v2.toml", "runs.csv"}, {sums() + "6,6,12\n", "runs-v3.toml", "runs-v2.csv"}} {
+		c.upload("runs.csv", want[0])
+		if data := c.view.Values["model"].(map[string]any)["data"]; c.path != want[1] || data != want[2] || c.roles() != "input input result" {
+			t.Errorf("got %s on %s, with the roles %s; want %q", c.path, data, c.roles(), want[1:])
+		}
+	}
+	if readFile(t, "runs.csv") != sums() {
+		t.Error("runs.csv has changed")
+	}
+}
+
+func TestADroppedStudyDoesNotPickUpAnotherTable(t *testing.T) {
+	c := openSums(t).upload("mine.toml", sumStudy)
+	if faults := fmt.Sprint(c.view.Faults); c.path != "mine/mine.toml" || !strings.Contains(faults, "no such file") {
+		t.Fatalf("%s has the faults %s", c.path, faults)
+	}
+	if c.change("table", dropped("runs.csv", sums())); len(c.view.Faults) > 0 || c.view.Text != sumStudy {
+		t.Errorf("with its table, it has the faults %v and the text\n%s", c.view.Faults, c.view.Text)
+	}
+}
+
+func TestBadTables(t *testing.T) {
+	c := newClient(t, nil)
+	for content, words := range map[string]string{"": "empty", "%PDF-1.7": "a PDF document", "PK\x03\x04 cut short": "damaged", "\xd0\xcf\x11\xe0": "old .xls"} {
+		c.wantRefusal("upload", dropped("runs.xlsx", content), http.StatusBadRequest, words)
+	}
+	c.wantRefusal("upload", append(dropped("a.csv", sums()), dropped("b.csv", sums())...), http.StatusBadRequest, "not one table")
+	if files, _ := os.ReadDir("."); len(files) > 0 {
+		t.Errorf("it left %v", files)
+	}
+
+	ambiguous := "a;b;Y\n"
+	for i := range 36 {
+		ambiguous += fmt.Sprintf("%d,125;%d,250;%d,375\n", 1+i%6, 1+i/6, 2+i%6+i/6)
+	}
+	if faults := fmt.Sprint(c.upload("runs.csv", strings.ReplaceAll(ambiguous, ";", "\t")).view.Faults); !strings.Contains(faults, "How the file is read") {
+		t.Fatalf("numbers such as 1,125 give the faults %s", faults)
+	}
+	if c.set("comma", "model", "decimal"); c.roles() != "input input result" || c.view.Variables[0].Runs[0] != 1.125 {
+		t.Errorf("with a decimal comma, the roles are %s and the variables %v", c.roles(), c.view.Variables)
+	}
+}
+
+func TestSuspectCellsAreMarked(t *testing.T) {
+	c := openSums(t)
+	marks := func(route string) (found []string) {
+		for _, row := range call[runsView](c, route, nil).Rows {
+			for column, mark := range row.Marks {
+				found = append(found, fmt.Sprint(row.Line, " ", column, " ", mark))
+			}
+		}
+		return found
+	}
+	writeFile(t, "runs.csv", strings.NewReplacer("\n2,0,2\n", "\n2,0,\n", "\n3,1,4\n", "\n3,1,4..2\n").Replace(sums()))
+	if got, want := marks("runs"), []string{"4 2 no value", "11 2 not a number"}; !slices.Equal(got, want) || c.open("study.toml").view.Basis != "" {
+		t.Errorf("the marks are %q, want %q and a fault", got, want)
+	}
+	writeFile(t, "runs.csv", strings.Replace(sums(), "\n3,2,5\n", "\n3,2,500\n", 1))
+	if got, want := marks("suspects"), []string{"17 2 left out of the fit"}; !slices.Equal(got, want) {
+		t.Errorf("the marks are %q, want %q", got, want)
+	}
+}
+
+// withSupports has a column of text, and under each of its two kinds the same runs.
+func withSupports() string {
+	_, rows, _ := strings.Cut(sums(), "\n")
+	return "a [m],b,Y [mm],support\n" + strings.ReplaceAll(rows, "\n", ",heavy\n") + strings.ReplaceAll(rows, "\n", ",light\n")
+}
+
+func TestRoles(t *testing.T) {
+	c := newClient(t, nil).upload("runs.csv", withSupports())
+	for _, step := range []struct {
+		roleRequest
+		want         string
+		limits, runs int
+	}{
+		{roleRequest{3, roleFilter, "light"}, "input input result filter", 1, 36},
+		{roleRequest{3, roleIgnored, ""}, "input input result ignored", 1, 72},
+		{roleRequest{1, roleResult, ""}, "input result result ignored", 2, 72},
+		{roleRequest{2, roleInput, ""}, "input result input ignored", 1, 72},
+		{roleRequest{1, roleUnused, ""}, "input unused input ignored", 0, 72},
+		{roleRequest{3, roleUnused, ""}, "input unused input unused", 0, 72},
+	} {
+		c.change("role", step.roleRequest)
+		if runs := call[runsView](c, "runs", nil).Count; c.roles() != step.want || len(c.view.Limits) != step.limits || runs != step.runs {
+			t.Errorf("%+v gives the roles %s, %d runs, and\n%s", step, c.roles(), runs, c.view.Text)
+		}
+	}
+}
+
+func TestCheckRunsSettleAVerdict(t *testing.T) {
+	c := openSums(t)
+	c.set(1.0, "variables", "b", "sd") // its runs now end 2.5 sd out
+	c.set("ULS", "limit", "0", "class")
+	c.set(10.0, "limit", "0", "capacity")
+	if limit := c.work(jobRequest{Kind: jobRun}).Limits[0]; limit.Verdict != "inconclusive" || limit.CheckRuns == 0 {
+		t.Fatalf("at first the limit is %+v", limit)
+	}
+	c.work(jobRequest{Kind: jobSuggest})
+	_, _, workbook := c.send(c.request("file?ending=-check-runs.xlsx", nil))
+	c.wantRefusal("check-runs", dropped("next.xlsx", workbook), http.StatusBadRequest, "has no results")
+
+	writeFile(t, "next.xlsx", workbook)
+	table, err := dataset.Read("next.xlsx", dataset.ReadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for row := range table.Rows() {
+		table.Columns[2].Values[row] = table.Columns[0].Values[row] + table.Columns[1].Values[row]
+	}
+	if err := dataset.Write("next.xlsx", table); err != nil {
+		t.Fatal(err)
+	}
+	c.change("check-runs", dropped("next.xlsx", readFile(t, "next.xlsx")))
+	if limit := c.work(jobRequest{Kind: jobRun}).Limits[0]; limit.Verdict != "pass" || readFile(t, "runs.csv") != sums() {
+		t.Errorf("with the check runs, the limit is %+v", limit)
+	}
+	c.wantRefusal("check-runs", dropped("next.xlsx", readFile(t, "next.xlsx")), http.StatusBadRequest, "already has every run")
+}
+
+func TestJoiningRuns(t *testing.T) {
+	study := strings.Replace(sumStudy, "no_log", "where = { support = 'light' }\nexclude = [40]\nheader = 2\nno_log", 1)
+	c := newClient(t, map[string]string{"runs.csv": "Section 14\n" + withSupports(), "study.toml": study}).open("study.toml")
+	for content, words := range map[string]string{
+		"a,Y\n7,7\n":                     `no column "b"`,
+		"a,b,Y [kN]\n7,7,14\n":           "measure different things",
+		"a,b,Y\n7,7,14\n8,,9\n":          `new.csv line 3, column "b": the input is missing`,
+		"a,b,Y\n7,7,14\n8,8,diverged!\n": `new.csv line 3, column "Y"`,
+		"a,b,Y,support\n7,7,14,heavy\n":  `only runs whose "support" is [light]`,
+	} {
+		c.wantRefusal("check-runs", dropped("new.csv", content), http.StatusBadRequest, words)
+	}
+
+	c.change("check-runs", dropped("new.csv", "Y [cm],b,a [cm],by\n1.5,7,800,x\n,9,100,y\n0.2,1,100,z\n"))
+	for _, words := range []string{"Added 2 runs", "already had 1", "missing in 1 run", `"by" was not taken over`} {
+		if !strings.Contains(c.view.Notice, words) {
+			t.Errorf("the notice lacks %q: %s", words, c.view.Notice)
+		}
+	}
+	c.change("check-runs", dropped("new.csv", "a,b,Y\n1,9,10\n"))
+	runs := call[runsView](c, "runs", nil)
+	excluded := slices.IndexFunc(runs.Rows, func(row rowView) bool { return row.Excluded })
+	got := fmt.Sprint(runs.Source, runs.Count, runs.Rows[excluded].Cells, runs.Rows[36].Cells, runs.Rows[37].Cells)
+	if want := "runs-v3.csv38 [1 0 1 light] [8 7 15 light] [1 9 10 light]"; got != want || len(c.view.Faults) > 0 {
+		t.Errorf("got %s and the faults %v; want %s", got, c.view.Faults, want)
+	}
+}

@@ -1,0 +1,68 @@
+package study
+
+import (
+	"context"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/adit-tunnel/adit/approx"
+	"github.com/adit-tunnel/adit/mc"
+)
+
+const (
+	previewMethod = "importance"
+	// A CoV of 5% in Pf moves a beta above 1.5 by less than 0.03.
+	previewCoV = 0.05
+	// previewSamples, for each limit, were set by BenchmarkPreview: the Pećine example must follow a slider.
+	previewSamples = 20_000
+)
+
+// Preview estimates the beta of each limit quickly, by importance sampling about one design point.
+// It does not judge the surrogate, so its result has no verdicts. With observations it is far slower.
+func (d *Draft) Preview(ctx context.Context) (*Result, error) {
+	if d.Study == nil {
+		return nil, d.Faults[0]
+	}
+	ready, err := d.Study.prepare(ctx, Options{Methods: []string{previewMethod}, CoV: previewCoV, Samples: previewSamples})
+	if err != nil {
+		return nil, err
+	}
+	if len(d.file.Observations) > 0 {
+		return ready.previewGiven(ctx)
+	}
+	r, err := ready.newResult(ready.file.Analysis.Methods)
+	if err != nil {
+		return nil, err
+	}
+	var group errgroup.Group
+	for k := range r.Limits {
+		group.Go(func() error { return r.previewLimit(ctx, k, ready.sampling(previewMethod)) })
+	}
+	return r, group.Wait()
+}
+
+func (r *Result) previewLimit(ctx context.Context, k int, o mc.Options) error {
+	problem := r.Problem.Only(k)
+	form, err := approx.FORMFrom(ctx, problem, make([]float64, problem.Dim()))
+	if err != nil {
+		return err
+	}
+	for _, point := range form.Points {
+		o.DesignPoints = append(o.DesignPoints, point.U)
+	}
+	estimate, err := mc.Importance(ctx, problem, o)
+	r.Limits[k].Basis, r.Limits[k].Methods[previewMethod] = previewMethod, fromEstimate(estimate)
+	return err
+}
+
+func (s setup) previewGiven(ctx context.Context) (*Result, error) {
+	m, err := s.newMonitor(ctx, true)
+	if err != nil {
+		return nil, err
+	}
+	readings, err := m.readings(s.file.Observations)
+	if err != nil {
+		return nil, err
+	}
+	return m.estimate(ctx, readings, []string{updatingMethod})
+}
