@@ -6,7 +6,6 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"golang.org/x/sys/windows"
 )
@@ -26,15 +25,6 @@ func init() {
 		kernel := windows.NewLazySystemDLL("kernel32.dll")
 		_, _, _ = kernel.NewProc("CreateThread").Call(0, 0, kernel.NewProc("CtrlRoutine").Addr(), windows.CTRL_CLOSE_EVENT, 0, 0)
 	}()
-}
-
-func waitForFiles(pattern string) bool {
-	for end := time.Now().Add(5 * time.Minute); time.Now().Before(end); time.Sleep(50 * time.Millisecond) {
-		if found, _ := filepath.Glob(pattern); len(found) > 0 {
-			return true
-		}
-	}
-	return false
 }
 
 func TestClosingTheConsoleLeavesTheSolverRunning(t *testing.T) {

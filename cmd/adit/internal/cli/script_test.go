@@ -10,14 +10,23 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){
-		"adit": func() { os.Exit(Main(os.Args[1:], os.Stdout, os.Stderr)) },
-	})
+// programs are put on the PATH of the tests.
+var programs = map[string]func(){"adit": func() { os.Exit(Main(os.Args[1:], os.Stdout, os.Stderr)) }}
+
+func TestMain(m *testing.M) { testscript.Main(m, programs) }
+
+func waitForFiles(pattern string) bool {
+	for end := time.Now().Add(5 * time.Minute); time.Now().Before(end); time.Sleep(50 * time.Millisecond) {
+		if found, _ := filepath.Glob(pattern); len(found) > 0 {
+			return true
+		}
+	}
+	return false
 }
 
 func TestScripts(t *testing.T) {
