@@ -109,7 +109,8 @@ func build(version, system, processor string) ([]file, error) {
 	if err != nil {
 		return nil, err
 	}
-	modules = append(modules, "sobol-direction-numbers internal/numeric/sobol\n"...) // embedded data, in no module of its own
+	// These are embedded, and in no module of their own.
+	modules = append(modules, "sobol-direction-numbers internal/numeric/sobol\npreact cmd/adit/internal/web/static/preact\n"...)
 	notices, err := licences(slices.Compact(slices.Sorted(strings.Lines(string(modules)))))
 	return []file{{name, 0o755, binary}, {"THIRD_PARTY_LICENSES", 0o644, notices}}, err
 }
