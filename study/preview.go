@@ -5,7 +5,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/adit-tunnel/adit/approx"
 	"github.com/adit-tunnel/adit/mc"
 )
 
@@ -17,7 +16,7 @@ const (
 	previewSamples = 20_000
 )
 
-// Preview estimates the beta of each limit quickly, by importance sampling about one design point.
+// Preview estimates the beta of each limit quickly, by importance sampling about its design points.
 // It does not judge the surrogate, so its result has no verdicts. With observations it is far slower.
 func (d *Draft) Preview(ctx context.Context) (*Result, error) {
 	if d.Study == nil {
@@ -42,15 +41,11 @@ func (d *Draft) Preview(ctx context.Context) (*Result, error) {
 }
 
 func (r *Result) previewLimit(ctx context.Context, k int, o mc.Options) error {
-	problem := r.Problem.Only(k)
-	form, err := approx.FORMFrom(ctx, problem, make([]float64, problem.Dim()))
-	if err != nil {
+	if err := r.applyFORM(ctx, k); err != nil {
 		return err
 	}
-	for _, point := range form.Points {
-		o.DesignPoints = append(o.DesignPoints, point.U)
-	}
-	estimate, err := mc.Importance(ctx, problem, o)
+	o.DesignPoints = r.Limits[k].designPoints
+	estimate, err := mc.Importance(ctx, r.Problem.Only(k), o)
 	r.Limits[k].Basis, r.Limits[k].Methods[previewMethod] = previewMethod, fromEstimate(estimate)
 	return err
 }

@@ -57,6 +57,9 @@ func alarmNotes(a *study.Alarm) (notes []string) {
 	switch a.Status {
 	case study.AlarmNotNeeded:
 		notes = append(notes, "the target is met with no alarm.")
+		if a.LevelAtReading.Known() {
+			notes[0] += fmt.Sprintf(" But a section that reads %s %s misses it, so act on such a reading.", a.Sounds, quantity(a.LevelAtReading))
+		}
 	case study.AlarmNoHelp:
 		notes = append(notes, a.Quantity+" tells too little about this limit for any level to meet its target. Change the design, or measure something else.")
 	case study.AlarmInDoubt:

@@ -35,10 +35,20 @@ func Guess(table *dataset.Table, given Roles) Roles {
 			open = append(open, c)
 		}
 	}
-	if len(open) > 0 {
-		roles.weigh(table, open)
+	if len(open) == 0 {
+		return roles
 	}
-	return roles
+	// A failed run lacks results, not inputs.
+	gapped := numeric.Keep(open, func(c int) bool { return len(present(table.Columns[c].Values)) < table.Rows() })
+	guess := roles.weighed(table, open, gapped)
+	if misleading := without(gapped, guess.Outputs); misleading != nil {
+		// If those are inputs after all, no result could be predicted without them. So the others are weighed again.
+		unsure := without(misleading, guess.Inputs)
+		guess = roles.weighed(table, open, without(gapped, misleading))
+		guess.Unsure = append(guess.Unsure, without(unsure, slices.Concat(guess.Unsure, guess.Outputs))...)
+		guess.Inputs = without(guess.Inputs, unsure)
+	}
+	return guess
 }
 
 func reasonToSkip(table *dataset.Table, c int) string {
@@ -61,15 +71,14 @@ func reasonToSkip(table *dataset.Table, c int) string {
 
 func present(values []float64) []float64 { return slices.DeleteFunc(slices.Clone(values), math.IsNaN) }
 
-// weigh first finds the columns that may be results. Each of those then gets three votes of -1, 0 or 1:
+// weighed first finds the columns that may be results. Each of those then gets three votes of -1, 0 or 1:
 // from its name, from how well the inputs predict it, and from its place. The sign of their sum decides.
-func (r *Roles) weigh(table *dataset.Table, open []int) {
+func (r Roles) weighed(table *dataset.Table, open, gapped []int) Roles {
 	sample, names := rankColumns(table, open), nameVotes(table, open)
 	labelled := slices.ContainsFunc(open, func(c int) bool { return names[c] == labelledResult })
 	var suspects []int
 	for _, c := range open {
-		hasGaps := len(present(table.Columns[c].Values)) < table.Rows() // a failed run lacks results, not inputs
-		if names[c] > 0 || names[c] == 0 && hasGaps {
+		if names[c] > 0 || names[c] == 0 && slices.Contains(gapped, c) {
 			suspects = append(suspects, c)
 		}
 	}
@@ -97,6 +106,7 @@ func (r *Roles) weigh(table *dataset.Table, open []int) {
 		}
 	}
 	slices.Sort(r.Inputs)
+	return r
 }
 
 func without(columns, others []int) []int {

@@ -52,6 +52,14 @@ func TestGuess(t *testing.T) {
 	}
 }
 
+func TestAGapInAnInputDoesNotHideAResult(t *testing.T) {
+	table := runs("a", "b", "c", "y", "z")
+	table.Columns[0].Values[0] = math.NaN()
+	if got := Guess(table, Roles{}); !slices.Equal(got.Outputs, []int{3, 4}) || len(got.Inputs)+len(got.Unsure) != 3 {
+		t.Errorf("got %+v, want the results y and z", got)
+	}
+}
+
 func TestAStudyIsRefusedUntilFilledIn(t *testing.T) {
 	table := runs("a", "b", "y", "z")
 	awkward := "γ \"wet\"\n[x]\\ = 1"

@@ -168,8 +168,11 @@ func (s *Server) takeStudy(name string, files []file) (any, error) {
 
 // addTable keeps a copy of a table at or near path, unless no option could make it readable.
 func (f folder) addTable(path string, table file) (name string, err error) {
-	if _, err := f.readTable(table, dataset.ReadOptions{}); err != nil && !strings.Contains(err.Error(), " --") {
+	switch read, err := f.readTable(table, dataset.ReadOptions{}); {
+	case err != nil && !strings.Contains(err.Error(), " --"):
 		return "", err
+	case err == nil && read.Rows() == 0:
+		return "", fault.Inputf("%s has headings but no runs; take the rows below them too", table.name)
 	}
 	return f.add(path, table.content)
 }

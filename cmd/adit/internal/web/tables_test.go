@@ -50,7 +50,7 @@ func TestADroppedStudyDoesNotPickUpAnotherTable(t *testing.T) {
 
 func TestBadTables(t *testing.T) {
 	c := newClient(t, nil)
-	for content, words := range map[string]string{"": "empty", "%PDF-1.7": "a PDF document", "PK\x03\x04 cut short": "damaged", "\xd0\xcf\x11\xe0": "old .xls"} {
+	for content, words := range map[string]string{"": "empty", "a,b,Y\n": "no runs", "%PDF-1.7": "a PDF document", "PK\x03\x04 cut short": "damaged", "\xd0\xcf\x11\xe0": "old .xls"} {
 		c.wantRefusal("upload", dropped("runs.xlsx", content), http.StatusBadRequest, words)
 	}
 	c.wantRefusal("upload", append(dropped("a.csv", sums()), dropped("b.csv", sums())...), http.StatusBadRequest, "not one table")

@@ -86,6 +86,8 @@ var forThePage = strings.NewReplacer(
 	"see `adit suggest`", "see step 5, Next",
 	"`adit suggest` lists", "Step 5, Next, lists",
 	"leave out the quotes, and ", "",
+	`[variables] is missing or empty; add lines such as  GSI = { dist = "normal", mean = 29, sd = 4 }`, "there is no variable; give a column the role Input",
+	"add a [[limit]] with", "add a limit with",
 	"--sd", "sd",
 	"--quantity: ", "",
 	"give --dist ", "choose the family ",
