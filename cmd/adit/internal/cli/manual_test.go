@@ -74,7 +74,8 @@ func TestREADME(t *testing.T) {
 }
 
 func TestTutorial(t *testing.T) {
-	wantLines(t, follow(t, "docs/tutorial.md"), `^crown +SLS .* pass$`, `^bolt +ULS .* fail$`, `^bolt.capacity .* inconclusive$`)
+	wantLines(t, follow(t, "docs/tutorial.md"), `^crown +SLS .* pass$`, `^shotcrete +ULS .* pass$`, `^bolt +ULS .* fail$`,
+		`^shotcrete.capacity.* fail$`, `^shotcrete.capacity.* inconclusive$`, `^shotcrete.capacity.* pass$`)
 	for _, name := range []string{"report.html", "results.xlsx", "next.xlsx"} {
 		if _, err := os.Stat(name); err != nil {
 			t.Error(err)

@@ -20,19 +20,19 @@ function coverage({ runs, reach, outside, unit, curve }) {
   if (runs.length === 0) {
     return null;
   }
-  const range = `The runs cover ${short(runs[0])} to ${short(runs[runs.length - 1])} ${unit}`.trim();
+  const range = `Runs: ${short(runs[0])} to ${short(runs[runs.length - 1])} ${unit}`.trim();
   if (outside === null || (outside === 0 && curve.length === 0)) {
     return h("p", { class: "caption" }, `${range}.`);
   }
   if (outside > mostlyOutside) {
-    return h("p", { class: "caption bad" }, `${range}, and ${round(100 * outside, 2)}% of this lies outside. Check the unit.`);
+    return h("p", { class: "caption bad" }, `${range}. ${round(100 * outside, 2)}% lies outside. Check the unit.`);
   }
   const distances = [-(reach[0] ?? -Infinity), reach[1] ?? Infinity];
-  const [below, above] = distances.map((distance) => (distance === Infinity ? "all the way" : `${(Math.floor(10 * distance) / 10).toFixed(1)} sd`));
+  const [below, above] = distances.map((distance) => (distance === Infinity ? "fully" : `${(Math.floor(10 * distance) / 10).toFixed(1)} sd`));
   const target = Math.max(...(state.study?.limits.map((limit) => limit.target) ?? []));
   const isShort = Math.min(...distances) < target;
   return h("p", { class: isShort ? "caption caution" : "caption" },
-    `${range}: ${below} below, ${above} above`, isShort ? `. The highest target is ${target}.` : ".");
+    `${range}. They reach ${below} down and ${above} up`, isShort ? `, short of the target of ${target}.` : ".");
 }
 
 /**

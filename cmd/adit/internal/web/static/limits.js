@@ -55,7 +55,7 @@ function subject(key, name) {
  */
 function direction(key, name) {
   if (has([...key, "shotcrete"]) || has([...key, "shear_strain"])) {
-    return "rises above";
+    return "rises above ";
   }
   /** @type {Option[]} */
   const unstated = has([...key, "fails"]) ? [] : [["", "rises above (assumed)"]];
@@ -71,7 +71,7 @@ function sentence(key, { name, unit }) {
     return h("div", { class: "sentence" }, "fails when", textField([...key, "g"], { label: `Margin of ${name}`, size: "long" }), "falls to 0 or below");
   }
   const capacity = [...key, "capacity"];
-  const start = ["fails when", subject(key, name), direction(key, name)];
+  const start = ["fails when ", subject(key, name), direction(key, name)];
   if (has([...key, "concrete"]) && !has(capacity)) {
     return h("div", { class: "sentence" }, start, "the limit of", listed([...key, "concrete"]));
   }

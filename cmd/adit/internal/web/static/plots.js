@@ -80,7 +80,7 @@ function picture(height, description, ...layers) {
  */
 export function densityPlot(sketch) {
   const { runs, curve, median } = sketch;
-  if (valuesIn(sketch).length === 0) {
+  if (runs.length + curve.length === 0) {
     return null;
   }
   const scale = scaleFor(valuesIn(sketch));
@@ -97,17 +97,29 @@ export function densityPlot(sketch) {
 }
 
 /**
+ * Leaves out what lies over three interquartile ranges beyond a quartile. A few collapses would squeeze all other runs into a line.
+ * @param {number[]} sorted
+ */
+function withinFences(sorted) {
+  const [lower, upper] = [0.25, 0.75].map((share) => sorted[Math.floor(share * sorted.length)]);
+  const reach = 3 * (upper - lower) || Infinity;
+  return sorted.filter((value) => lower - reach <= value && value <= upper + reach);
+}
+
+/**
  * The result of each run as a dot, with the side that fails shaded.
  * @param {Sketch} sketch
  * @param {boolean} failsAbove
  */
 export function limitPlot(sketch, failsAbove) {
-  const { runs, curve, median: capacity } = sketch;
+  const { curve, median: capacity } = sketch;
   if (valuesIn(sketch).length === 0) {
     return null;
   }
   const [base, top, dot] = [84, 16, 5];
-  const scale = scaleFor(valuesIn(sketch));
+  const scale = scaleFor(valuesIn({ ...sketch, runs: withinFences(sketch.runs) }));
+  const runs = sketch.runs.filter((run) => scale.low <= run && run <= scale.high);
+  const offScale = { start: sketch.runs[0] < scale.low && "← more", end: sketch.runs[sketch.runs.length - 1] > scale.high && "more →" };
   const columns = runs.map((run) => Math.round(scale.x(run) / dot));
   const levels = columns.map((column, i) => i - columns.indexOf(column));
   const rise = Math.min(dot, (base - top - dot) / Math.max(...levels, 1));
@@ -120,7 +132,9 @@ export function limitPlot(sketch, failsAbove) {
       h("rect", { class: "failing", x: Math.min(at, edge), width: Math.abs(edge - at), y: 0, height: base }),
       h("path", { class: "capacity", d: `M${at} 0V${base}${outline(curve, scale, size)}` }),
       h("text", { class: "side", x: edge + (failsAbove ? -4 : 4), y: 12, "text-anchor": failsAbove ? "end" : "start" }, "fails")),
-    runs.map((run, i) => h("circle", { class: fails(run) ? "run failed" : "run", cx: scale.x(run), cy: base - dot / 2 - levels[i] * rise, r: dot / 2 - 0.3 })),
+    runs.map((run, i) => h("circle", { class: fails(run) ? "run failed" : "run", cx: columns[i] * dot, cy: base - dot / 2 - levels[i] * rise, r: dot / 2 - 0.3 })),
+    h("text", { class: "more", x: margin + 4, y: base - 24 }, offScale.start),
+    h("text", { class: "more", x: width - margin - 4, y: base - 24, "text-anchor": "end" }, offScale.end),
     axis(scale, base));
 }
 

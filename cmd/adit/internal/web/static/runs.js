@@ -78,7 +78,7 @@ function runsTable(runs) {
 /** @param {RunsView} runs */
 function summary(runs) {
   const suspect = runs.rows.filter((row) => Object.keys(row.marks).length > 0).length;
-  const checks = new Map([["running", "Looking for suspect results…"], ["done", suspect ? "" : "No cell is suspect."]]);
+  const checks = new Map([["running", "Looking for suspect results…"], ["done", suspect || runs.warnings.length ? "" : "No cell is suspect."]]);
   const toggle = () => {
     if (!state.entries.delete("only-suspect")) {
       state.entries.set("only-suspect", "");
