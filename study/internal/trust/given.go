@@ -18,7 +18,7 @@ import (
 // The limits of a study may share it.
 type Given struct {
 	*bayes.Posterior
-	edges sync.Map // of func() cloud, by edgeKey: the same for every limit
+	edges sync.Map // of func() weightedSample, by edgeKey: the same for every limit
 }
 
 type edgeKey struct {
@@ -47,8 +47,8 @@ func (a *assessment) measureGiven(e edge, prior, wanted float64) End {
 	return a.measureBySampling(e, wanted)
 }
 
-// towards is a cloud that goes past an edge.
-func (a *assessment) towards(e edge, wanted float64) cloud {
+// towards is a weighted sample that goes past an edge.
+func (a *assessment) towards(e edge, wanted float64) weightedSample {
 	clearances := func(u [][]float64) []float64 {
 		x, clearances := a.evaluator.InputsAt(u), make([]float64, len(u[0]))
 		for i := range clearances {
@@ -59,8 +59,8 @@ func (a *assessment) towards(e edge, wanted float64) cloud {
 	if a.Given == nil || e.input < 0 {
 		return a.gather(wanted, clearances)
 	}
-	once, _ := a.Given.edges.LoadOrStore(edgeKey{e.input, e.above, e.limit, e.span}, sync.OnceValue(func() cloud { return a.gather(farthest, clearances) }))
-	return once.(func() cloud)()
+	once, _ := a.Given.edges.LoadOrStore(edgeKey{e.input, e.above, e.limit, e.span}, sync.OnceValue(func() weightedSample { return a.gather(farthest, clearances) }))
+	return once.(func() weightedSample)()
 }
 
 // readingErrors gives, at each depth, two effects of the surrogate's error in the quantities that were read.
@@ -71,12 +71,12 @@ func (a *assessment) readingErrors(depths, own []float64) (shifted, exact []floa
 	if a.Given == nil {
 		return shifted, exact
 	}
-	observed := a.evaluator.Given(a.cloud.U, a.responses).Observed
+	observed := a.evaluator.Given(a.particles.U, a.responses).Observed
 	quantiles := func(factors []float64) []float64 {
 		if factors == nil {
 			return own
 		}
-		c := a.cloud
+		c := a.particles
 		c.Weights = floats.MulTo(factors, factors, c.Weights)
 		floats.Scale(1/floats.Sum(c.Weights), c.Weights)
 		return c.quantiles(c.margins, depths)
@@ -90,12 +90,12 @@ func (a *assessment) readingErrors(depths, own []float64) (shifted, exact []floa
 	return shifted, floats.SubTo(exact, quantiles(a.Given.IfExact(observed)), own)
 }
 
-// fitting weighs some cases of the prior by the readings. Few of them may fit precise readings, so the cloud joins
+// fitting weighs some cases of the prior by the readings. Few of them may fit precise readings, so the weighted sample joins
 // them. A probability may then count twice, which errs on the safe side.
 func (a *assessment) fitting(cases mixture.Sample) mixture.Sample {
 	if a.Given == nil {
 		return cases
 	}
 	floats.Mul(cases.Weights, a.Given.DensityRatios(a.evaluator.At(cases.U).Observed))
-	return mixture.Sample{U: colmajor.Append(cases.U, a.cloud.U), Weights: slices.Concat(cases.Weights, a.cloud.Weights)}
+	return mixture.Sample{U: colmajor.Append(cases.U, a.particles.U), Weights: slices.Concat(cases.Weights, a.particles.Weights)}
 }

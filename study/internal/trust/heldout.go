@@ -114,7 +114,7 @@ type localError struct {
 	alike float64
 }
 
-// errorNear looks at the runs nearest to some points of the cloud. Their predicted margin counts for
+// errorNear looks at the runs nearest to some points of the weighted sample. Their predicted margin counts for
 // as much as all their inputs, of which most may matter little.
 func (a *assessment) errorNear(points []int) localError {
 	h, x := a.runs, colmajor.Pick(a.inputs, points)

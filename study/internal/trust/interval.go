@@ -37,16 +37,16 @@ type band struct {
 func (a *assessment) interval() Interval {
 	switch {
 	case a.surrogate == nil:
-		return a.withSampling(a.cloud.sampling().Beta, a.cloud.sampling().Beta)
+		return a.withSampling(a.particles.sampling().Beta, a.particles.sampling().Beta)
 	case a.runs.rows == nil: // a fit that cannot be checked bounds nothing
 		return Interval{a.own().Beta, math.Inf(-1), math.Inf(1)}
 	}
 	b := a.band()
 	worst, best := 0.0, 0.0 // probabilities of the rare event
-	for i, margin := range a.cloud.margins {
-		below, above, scatter := b.at(a.cloud.depths[i])
-		worst += a.cloud.Weights[i] * chanceBelowZero(margin-below, scatter)
-		best += a.cloud.Weights[i] * chanceBelowZero(margin+above, 0)
+	for i, margin := range a.particles.margins {
+		below, above, scatter := b.at(a.particles.depths[i])
+		worst += a.particles.Weights[i] * chanceBelowZero(margin-below, scatter)
+		best += a.particles.Weights[i] * chanceBelowZero(margin+above, 0)
 	}
 	return a.withSampling(gauss.Beta(min(worst, 1)), gauss.Beta(min(best, 1)))
 }
@@ -65,10 +65,10 @@ func chanceBelowZero(mean, sd float64) float64 {
 
 // withSampling adds the error of sampling to the betas of the band's edges.
 func (a *assessment) withSampling(low, high float64) Interval {
-	const resolution = 0.01 // a change in beta that is too small for the cloud to show
-	own := a.cloud.sampling()
+	const resolution = 0.01 // a change in beta that is too small for the weighted sample to show
+	own := a.particles.sampling()
 	sampled := own
-	// Where millions of samples and the cloud's own search all find no failure, the cloud has the better bound.
+	// Where millions of samples and the weighted sample's own search all find no failure, the weighted sample has the better bound.
 	const millions = 4.5
 	if a.Sampled != nil && (numeric.Finite(own.Beta) || numeric.Finite(a.Sampled.Beta) || a.Sampled.Low < millions) {
 		sampled = a.Sampled.times(a.sign)
@@ -87,27 +87,27 @@ func (a *assessment) withSampling(low, high float64) Interval {
 
 // band compares the margin at each depth with that of the surrogate's variants, and with the runs nearby.
 func (a *assessment) band() (b band) {
-	for depth := depthStep * math.Floor(a.cloud.depths[levelSize/chainLength]/depthStep); depth >= 0; depth -= depthStep {
+	for depth := depthStep * math.Floor(a.particles.depths[levelSize/chainLength]/depthStep); depth >= 0; depth -= depthStep {
 		b.depths = append(b.depths, depth)
 	}
-	own := a.cloud.quantiles(a.cloud.margins, b.depths)
+	own := a.particles.quantiles(a.particles.margins, b.depths)
 	changes := func(u [][]float64, variants ...[][]float64) [][]float64 { // by depth and variant
 		changes := colmajor.New(len(b.depths), len(variants))
 		for v, y := range variants {
-			for d, q := range a.cloud.quantiles(a.signed(a.evaluator.Given(u, y)), b.depths) {
+			for d, q := range a.particles.quantiles(a.signed(a.evaluator.Given(u, y)), b.depths) {
 				changes[d][v] = q - own[d]
 			}
 		}
 		return changes
 	}
-	u := a.cloud.U
+	u := a.particles.U
 	resampledY, rivalY := a.variants(a.inputs, a.responses)
 	resampled, rivals, paths := changes(u, resampledY...), changes(u, rivalY...), changes(u, a.pathsBetweenLevels()...)
 	continued := changes(u, a.domain.continued(a.surrogate, a.inputs, a.responses))
 	lessScatter := changes(a.withLessScatter(), a.responses)
 	shiftedReadings, exactReadings := a.readingErrors(b.depths, own)
 	for d, depth := range b.depths {
-		points := a.cloud.between(depth-depthStep/2, depth+depthStep/2, probes)
+		points := a.particles.between(depth-depthStep/2, depth+depthStep/2, probes)
 		e := a.errorNear(points)
 		common := max(commonShare, gauss.Z95*e.alike) * e.rms
 		scatter := math.Sqrt(max(e.rms*e.rms-e.rounding*e.rounding, 0))
@@ -166,10 +166,10 @@ func (a *assessment) scatterVariables() []int {
 	})
 }
 
-// withLessScatter is the cloud with the real scatter at the lower end of its own interval. An sd from n misses
+// withLessScatter is the weighted sample with the real scatter at the lower end of its own interval. An sd from n misses
 // has a relative error of 1/√(2n), and holds the error of a fit too, which is about (inputs + 1)/(2n) of it.
 func (a *assessment) withLessScatter() [][]float64 {
-	u, n := slices.Clone(a.cloud.U), float64(len(a.runs.rows))
+	u, n := slices.Clone(a.particles.U), float64(len(a.runs.rows))
 	for _, j := range a.scatterVariables() {
 		u[j] = floats.ScaleTo(make([]float64, len(u[j])), max(1-gauss.Z95/math.Sqrt(2*n)-float64(len(a.inputs)+1)/(2*n), 0), u[j])
 	}

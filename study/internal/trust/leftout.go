@@ -23,8 +23,8 @@ const wellBelow = 0.1
 func (r *Result) allowForLeftOutRuns() {
 	a := r.assessment
 	lacking, collapsed := a.lackingRuns()
-	surprises := a.surprises()
-	lacking = slices.Compact(slices.Sorted(slices.Values(append(lacking, surprises...))))
+	outliers := a.outliers()
+	lacking = slices.Compact(slices.Sorted(slices.Values(append(lacking, outliers...))))
 	if len(lacking) == 0 || a.sign < 0 {
 		return
 	}
@@ -56,9 +56,9 @@ func (a *assessment) lackingRuns() (lacking, collapsed []int) {
 	return lacking, collapsed
 }
 
-// surprises lists the fitted runs that are far worse than the others predict. A fit may bend to pass through
+// outliers lists the fitted runs that are far worse than the others predict. A fit may bend to pass through
 // such a run, but it cannot know how far the change reaches.
-func (a *assessment) surprises() []int {
+func (a *assessment) outliers() []int {
 	// The others show under half of such a run's distance from the middle, and miss it by many usual misses.
 	const unforeseen, usualMisses = 0.5, 20
 	h := a.runs

@@ -27,7 +27,7 @@ func levelsOf(x [][]float64) [][]float64 {
 	return levels
 }
 
-// pathsBetweenLevels gives the outputs over the cloud if they took each of the other paths between the levels of the runs.
+// pathsBetweenLevels gives the outputs over the weighted sample if they took each of the other paths between the levels of the runs.
 func (a *assessment) pathsBetweenLevels() (variants [][][]float64) {
 	for j, levels := range a.domain.levels {
 		if levels == nil {
@@ -100,11 +100,11 @@ func (p path) slope(i int, x, y []float64) float64 {
 // at gives the value at v of the path through x and y, by Newton's divided differences.
 func (p path) at(v float64, x, y []float64) float64 {
 	slope := p.slope(0, x, y)
-	bend := p.bow * slope
+	curvature := p.bow * slope
 	if len(x) == fewLevels {
-		bend = p.slope(1, x, y) - slope
+		curvature = p.slope(1, x, y) - slope
 	}
-	rise := difference(v, x[0], p.logX, x) * (slope + bend*difference(v, x[1], p.logX, x)/difference(x[len(x)-1], x[0], p.logX, x))
+	rise := difference(v, x[0], p.logX, x) * (slope + curvature*difference(v, x[1], p.logX, x)/difference(x[len(x)-1], x[0], p.logX, x))
 	if p.logY && keepsSign(y) {
 		return y[0] * math.Exp(rise)
 	}
@@ -119,7 +119,7 @@ func (a *assessment) warnOfTwoLevels() (warnings []models.Warning) {
 		}
 		near := 0.1 * (levels[1] - levels[0])
 		between := func(i int) bool { return a.inputs[j][i] > levels[0]+near && a.inputs[j][i] < levels[1]-near }
-		if a.share(between, func(i int) bool { return a.cloud.depths[i] > 0 }) > 0.25 {
+		if a.share(between, func(i int) bool { return a.particles.depths[i] > 0 }) > 0.25 {
 			warnings = append(warnings, models.Warning{Code: warning.Data, Message: fmt.Sprintf(
 				"%s: %s is only %s or %s in the runs, and the interval takes the response to run from one to the other without a peak. Add runs between them.",
 				a.check.Name, a.inputName(j), terminal.Rounded(levels[0], 4), terminal.Rounded(levels[1], 4))})

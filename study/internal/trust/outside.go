@@ -31,16 +31,16 @@ type Departure struct {
 func (a *assessment) outside() Outside {
 	const leastShare = 0.01 // that is worth listing
 	isOutside := func(i int) bool { return a.domain.outside(a.inputs, i) }
-	critical := func(i int) bool { return a.sign*a.cloud.margins[i] <= 0 }
-	o := Outside{SamplesOutside: a.cloud.Probability(isOutside), FailuresOutside: a.share(isOutside, critical)}
+	critical := func(i int) bool { return a.sign*a.particles.margins[i] <= 0 }
+	o := Outside{SamplesOutside: a.particles.Probability(isOutside), FailuresOutside: a.share(isOutside, critical)}
 	o.DesignPointOutside = a.DesignPoint != nil && a.domain.outside(a.evaluator.InputsAt(colmajor.Single(a.DesignPoint)), 0)
 	if math.IsNaN(o.FailuresOutside) {
-		critical = func(i int) bool { return a.cloud.depths[i] >= min(cmp.Or(a.check.Target, farthest), farthest) }
+		critical = func(i int) bool { return a.particles.depths[i] >= min(cmp.Or(a.check.Target, farthest), farthest) }
 	}
 	for _, e := range a.domain.edges {
 		crosses := func(i int) bool { return critical(i) && e.crossed(a.inputs, i) }
 		if share := a.share(crosses, critical); e.input >= 0 && share > leastShare {
-			far := numeric.Quantile(numeric.Pick(a.inputs[e.input], a.cloud.Typical(crosses, 100)), 0.5+0.4*e.outward())
+			far := numeric.Quantile(numeric.Pick(a.inputs[e.input], a.particles.Typical(crosses, 100)), 0.5+0.4*e.outward())
 			o.Departures = append(o.Departures, Departure{a.inputName(e.input), e.above, e.limit, share, far})
 		}
 	}
@@ -57,7 +57,7 @@ func (r *Result) highWithin(beyond float64) float64 {
 	a := r.assessment
 	far := a.share(func(i int) bool {
 		return slices.ContainsFunc(a.domain.edges, func(e edge) bool { return e.clearance(a.inputs, i) <= -beyond })
-	}, func(i int) bool { return a.sign*a.cloud.margins[i] <= 0 })
+	}, func(i int) bool { return a.sign*a.particles.margins[i] <= 0 })
 	if far > 0 {
 		return gauss.Beta(gauss.Pf(r.Alone.High) * (1 - far))
 	}
@@ -66,7 +66,7 @@ func (r *Result) highWithin(beyond float64) float64 {
 
 // share is the probability of an event given another; NaN if that other is empty.
 func (a *assessment) share(event, given func(i int) bool) float64 {
-	return a.cloud.Probability(func(i int) bool { return given(i) && event(i) }) / a.cloud.Probability(given)
+	return a.particles.Probability(func(i int) bool { return given(i) && event(i) }) / a.particles.Probability(given)
 }
 
 func (a *assessment) inputName(j int) string { return a.problem.Model().Inputs()[j].Name }

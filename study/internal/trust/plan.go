@@ -92,7 +92,7 @@ func (p *plan) checkTail(r *Result) {
 	if !r.Extrapolated || r.Tail.Beta >= r.Level {
 		return
 	}
-	a, c := r.Tail.of, r.Tail.cloud
+	a, c := r.Tail.of, r.Tail.particles
 	wanted := tailChecks
 	if p.x != nil {
 		wanted -= len(numeric.Keep(a.predictedMargins(p.x), func(margin float64) bool { return c.depthOf(margin) >= r.Level }))
@@ -131,7 +131,7 @@ func (p *plan) extendRanges(r *Result) {
 	slices.SortStableFunc(ends, func(e, f End) int { return cmp.Compare(margin(with(median, e)), margin(with(median, f))) })
 	most := max(endsAtATime, (len(ends)+mostExtending-1)/mostExtending)
 	// A run far past the limit may not converge, and would tell nothing.
-	least := a.cloud.margins[a.cloud.at(r.Level+overshoot)]
+	least := a.particles.margins[a.particles.at(r.Level+overshoot)]
 	for len(ends) > 0 {
 		run, taken := median, []End{}
 		ends = slices.DeleteFunc(ends, func(end End) bool {
@@ -182,8 +182,8 @@ func (p *plan) checkLeftOut(r *Result) {
 func (r *Result) decidingCases() *pool {
 	a := r.assessment
 	level := max(a.sign*r.Level, 0)
-	own := min(max(a.cloud.sampling().Beta, level-overshoot), level+depthStep)
-	points := a.plausibleOnly(a.cloud.U, a.cloud.between(min(own, level)-pastLevel, max(own, level)+pastLevel, candidates))
+	own := min(max(a.particles.sampling().Beta, level-overshoot), level+depthStep)
+	points := a.plausibleOnly(a.particles.U, a.particles.between(min(own, level)-pastLevel, max(own, level)+pastLevel, candidates))
 	if points == nil {
 		return &pool{assessment: a}
 	}

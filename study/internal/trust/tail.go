@@ -33,8 +33,8 @@ type Tail struct {
 	// Plateau means that several runs share the worst result, as if the solver had stopped there. They are not among Runs.
 	Plateau bool
 
-	of    *assessment // a member's, for a system
-	cloud cloud       // over the model's inputs alone
+	of        *assessment    // a member's, for a system
+	particles weightedSample // over the model's inputs alone
 }
 
 // A TailRun is a run, ranked among the cases of the study.
@@ -68,7 +68,7 @@ func (a *assessment) byResponse() (each []*assessment) {
 	if a.runs.rows == nil || a.sign < 0 {
 		return nil
 	}
-	median := []int{a.cloud.at(0)}
+	median := []int{a.particles.at(0)}
 	x, y := colmajor.Pick(a.inputs, median), colmajor.Pick(a.responses, median)
 	for _, k := range a.problem.OutputsUsed() {
 		results := numeric.Pick(a.surrogate.Runs().Y[k], a.runs.rows)
@@ -95,7 +95,7 @@ func (a *assessment) byResponse() (each []*assessment) {
 // ownTail ranks the cases by the model's inputs alone. Otherwise a random capacity would put mild
 // ground in the tail, and vouch for responses that no run has shown.
 func (a *assessment) ownTail(level float64) Tail {
-	t := Tail{Beta: math.Inf(-1), of: a, cloud: a.cloud}
+	t := Tail{Beta: math.Inf(-1), of: a, particles: a.particles}
 	if a.sign < 0 || level <= 0 { // no pass is at stake
 		t.Beta = math.Inf(1)
 		return t
@@ -104,13 +104,13 @@ func (a *assessment) ownTail(level float64) Tail {
 		return t
 	}
 	if fed := numeric.Keep(a.problem.Feeds(), func(f limitstates.Feed) bool { return f.Variable >= 0 }); len(fed) < a.problem.Dim() || level > a.check.Target || a.rank != nil {
-		t.cloud = a.gather(level, func(u [][]float64) []float64 { return a.predictedMargins(a.evaluator.InputsAt(u)) })
+		t.particles = a.gather(level, func(u [][]float64) []float64 { return a.predictedMargins(a.evaluator.InputsAt(u)) })
 	}
-	h, median := a.runs, t.cloud.margins[t.cloud.at(0)]
+	h, median := a.runs, t.particles.margins[t.particles.at(0)]
 	negligible := negligibleShare*(slices.Max(h.actual)-slices.Min(h.actual)) + 1e-9*math.Abs(median)
 	scatter := 0.0
 	if a.Scatter != "" {
-		scatter = a.errorNear(a.cloud.between(level-depthStep, level+depthStep, probes)).rms
+		scatter = a.errorNear(a.particles.between(level-depthStep, level+depthStep, probes)).rms
 	}
 	plateau, ranked := a.plateau(), slices.Clone(h.fitted)
 	if t.Plateau = plateau != nil; t.Plateau { // a fit that rounds off its edge must not rank a run beyond it
@@ -124,7 +124,7 @@ func (a *assessment) ownTail(level float64) Tail {
 			continue
 		}
 		allowed := max(wellShare*(median-h.fitted[i]), negligible, noiseAllowed*max(scatter, h.rounding[i]))
-		run := TailRun{h.rows[i], t.cloud.depthOf(ranked[i]), math.Abs(h.misses[i]) <= allowed}
+		run := TailRun{h.rows[i], t.particles.depthOf(ranked[i]), math.Abs(h.misses[i]) <= allowed}
 		if n := len(t.Runs); n == 0 || !sameInputs(a.surrogate.Runs().X, t.Runs[n-1].Row, run.Row) {
 			t.Runs = append(t.Runs, run)
 		}

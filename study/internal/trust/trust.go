@@ -120,7 +120,7 @@ func (r *Result) fails() bool {
 	return target != 0 && r.High < target
 }
 
-// An assessment holds a cloud of cases for a problem's last limit, and the runs as that limit sees them.
+// An assessment holds a weighted sample of cases for a problem's last limit, and the runs as that limit sees them.
 type assessment struct {
 	Options
 	problem   *limitstates.Problem
@@ -129,10 +129,10 @@ type assessment struct {
 	surrogate *models.Surrogate // nil for an exported model, which has kept only the ranges of its runs
 	domain    domain
 
-	// sign is -1 if the median case fails. The rare event, which the cloud goes towards, is then survival.
+	// sign is -1 if the median case fails. The rare event, which the weighted sample goes towards, is then survival.
 	sign              float64
-	cloud             cloud
-	inputs, responses [][]float64 // of the model, at the cloud's points
+	particles         weightedSample
+	inputs, responses [][]float64 // of the model, at the weighted sample's points
 	// others holds every variable at a typical case of the target's tail. A run has no value for
 	// a variable that is not an input, such as a random capacity, and takes it from here.
 	others []float64
@@ -147,11 +147,11 @@ func newAssessment(p *limitstates.Problem, o Options) *assessment {
 	if a.typicalMargin() <= 0 {
 		a.sign = -1
 	}
-	a.cloud = a.gather(a.check.Target, func(u [][]float64) []float64 { return a.signed(a.evaluator.At(u)) })
-	a.inputs = a.evaluator.InputsAt(a.cloud.U)
+	a.particles = a.gather(a.check.Target, func(u [][]float64) []float64 { return a.signed(a.evaluator.At(u)) })
+	a.inputs = a.evaluator.InputsAt(a.particles.U)
 	a.responses = predict(p.Model(), a.inputs)
-	level := cmp.Or(a.check.Target, min(a.cloud.beta(a.cloud.margins), farthest))
-	for _, x := range a.evaluator.Given(colmajor.Pick(a.cloud.U, a.cloud.between(level-depthStep, level+depthStep, probes)), nil).X {
+	level := cmp.Or(a.check.Target, min(a.particles.beta(a.particles.margins), farthest))
+	for _, x := range a.evaluator.Given(colmajor.Pick(a.particles.U, a.particles.between(level-depthStep, level+depthStep, probes)), nil).X {
 		a.others = append(a.others, numeric.Median(x))
 	}
 	var corners [][]float64
@@ -174,7 +174,7 @@ func (a *assessment) own() Interval {
 	if s := a.Sampled; s != nil && numeric.Finite(s.Beta) {
 		return *s
 	}
-	return a.cloud.sampling().times(a.sign)
+	return a.particles.sampling().times(a.sign)
 }
 
 func (i Interval) times(sign float64) Interval {

@@ -66,7 +66,7 @@ func expectCover(t *testing.T, name string, r *Result, beta, halfWidth float64) 
 	}
 }
 
-func TestCloudFindsEveryMode(t *testing.T) {
+func TestTheWeightedSampleFindsEveryMode(t *testing.T) {
 	for _, c := range []struct {
 		dim    int
 		margin func(u float64) float64
@@ -77,13 +77,13 @@ func TestCloudFindsEveryMode(t *testing.T) {
 		{8, func(u float64) float64 { return farthest - u }, gauss.Pf(farthest)},
 		{30, func(u float64) float64 { return min(4-u, 2) }, gauss.Pf(4)}, // flat nearly everywhere
 	} {
-		cloud := gather(c.dim, 0, Options{Seed: 1}, func(u [][]float64) (margins []float64) {
+		particles := gather(c.dim, 0, Options{Seed: 1}, func(u [][]float64) (margins []float64) {
 			for _, v := range u[0] {
 				margins = append(margins, c.margin(v))
 			}
 			return margins
 		})
-		if got, want := cloud.sampling(), gauss.Beta(c.want); !(got.Low <= want && want <= got.High && got.High-got.Low < 0.3) {
+		if got, want := particles.sampling(), gauss.Beta(c.want); !(got.Low <= want && want <= got.High && got.High-got.Low < 0.3) {
 			t.Errorf("%d dimensions: got %+v, want %g", c.dim, got, want)
 		}
 	}

@@ -17,10 +17,10 @@ import (
 	"github.com/adit-tunnel/adit/study/internal/bayes"
 )
 
-// A cloud is a weighted sample of standard-normal space that reaches far into the lower tail of a margin.
+// A weightedSample is one of standard-normal space that reaches far into the lower tail of a margin.
 // Its points are in order of that margin, the worst first. Every variant of a surrogate is judged on the
-// same cloud, so a small one gives the differences between them precisely.
-type cloud struct {
+// same weighted sample, so a small one gives the differences between them precisely.
+type weightedSample struct {
 	mixture.Sample
 	margins []float64 // +Inf where there is none
 	// depths[i] is -Φ⁻¹ of the probability of a margin below margins[i]: the beta of a limit that point i just meets.
@@ -30,16 +30,16 @@ type cloud struct {
 const (
 	levelSize   = 2048 // points; TestCloudFindsEveryMode shows the precision that this gives
 	chainLength = 8    // so each level has an eighth of the probability of the last
-	farthest    = 6    // a beta that a cloud is sure to reach, if it is asked to
-	// overshoot is how far a cloud goes past the limit and its target, so that the interval's upper end lies within it.
+	farthest    = 6    // a beta that a weighted sample is sure to reach, if it is asked to
+	// overshoot is how far a weighted sample goes past the limit and its target, so that the interval's upper end lies within it.
 	overshoot = 1.5
 	// bestAcceptance is the share of moves that suits a Markov chain (Papaioannou and others 2015, Probab. Eng. Mech. 41).
 	bestAcceptance = 0.44
 )
 
-// gather draws a cloud by subset simulation (Au and Beck 2001, Probab. Eng. Mech. 16), as far as the
+// gather draws a weighted sample by subset simulation (Au and Beck 2001, Probab. Eng. Mech. 16), as far as the
 // target beta and the zero of the margin. Adding a constant to the margin moves no point.
-func gather(dim int, target float64, o Options, margin func(u [][]float64) []float64) cloud {
+func gather(dim int, target float64, o Options, margin func(u [][]float64) []float64) weightedSample {
 	s := subsets{margin: margin, random: stream.New(o.Seed, stream.Trust), step: 0.6}
 	if o.Given == nil {
 		s.u = colmajor.Normal(dim, levelSize, s.random)
@@ -47,7 +47,7 @@ func gather(dim int, target float64, o Options, margin func(u [][]float64) []flo
 		s.u, s.chains = o.Given.Draw(levelSize, s.random), o.Given.NewChains(s.evaluate, s.random)
 	}
 	s.g = s.evaluate(s.u)
-	var c cloud
+	var c weightedSample
 	needed, probability := math.Inf(1), 1.0
 	for ; gauss.Beta(probability) < min(needed+overshoot, farthest); probability /= chainLength {
 		order := s.worstFirst()
@@ -66,11 +66,11 @@ func gather(dim int, target float64, o Options, margin func(u [][]float64) []flo
 	return c
 }
 
-func (a *assessment) gather(target float64, margin func(u [][]float64) []float64) cloud {
+func (a *assessment) gather(target float64, margin func(u [][]float64) []float64) weightedSample {
 	return gather(a.problem.Dim(), target, a.Options, margin)
 }
 
-func (c *cloud) prepend(s subsets, points []int, weight float64) {
+func (c *weightedSample) prepend(s subsets, points []int, weight float64) {
 	if c.U == nil {
 		c.U = make([][]float64, len(s.u))
 	}
@@ -150,7 +150,7 @@ func ascending(values []float64) []int {
 }
 
 // depthOf is the depth of a margin: infinite if no point is as bad.
-func (c cloud) depthOf(margin float64) float64 {
+func (c weightedSample) depthOf(margin float64) float64 {
 	worse := sort.SearchFloat64s(c.margins, margin)
 	if worse == 0 {
 		return math.Inf(1)
@@ -159,12 +159,12 @@ func (c cloud) depthOf(margin float64) float64 {
 }
 
 // at is the first point that is no deeper than a depth, or else the last.
-func (c cloud) at(depth float64) int {
+func (c weightedSample) at(depth float64) int {
 	return sort.Search(len(c.depths)-1, func(i int) bool { return c.depths[i] <= depth })
 }
 
 // between picks up to n points, evenly from those between two depths, or else the nearest one.
-func (c cloud) between(shallow, deep float64, n int) []int {
+func (c weightedSample) between(shallow, deep float64, n int) []int {
 	from := c.at(deep)
 	count := max(c.at(shallow)-from, 1)
 	picked := make([]int, min(n, count))
@@ -175,7 +175,7 @@ func (c cloud) between(shallow, deep float64, n int) []int {
 }
 
 // quantiles gives the value of another margin on the same points at each depth. The depths must fall.
-func (c cloud) quantiles(margins, depths []float64) []float64 {
+func (c weightedSample) quantiles(margins, depths []float64) []float64 {
 	order, quantiles := ascending(margins), make([]float64, len(depths))
 	next, sum := 0, c.Weights[order[0]]
 	for d, depth := range depths {
@@ -188,13 +188,13 @@ func (c cloud) quantiles(margins, depths []float64) []float64 {
 }
 
 // beta is that of other margins on the same points.
-func (c cloud) beta(margins []float64) float64 {
+func (c weightedSample) beta(margins []float64) float64 {
 	return gauss.Beta(c.Probability(func(i int) bool { return margins[i] <= 0 }))
 }
 
-// sampling is the cloud's own beta. Each level adds (1 - p)/(p n) to the relative variance of Pf, and
+// sampling is the weighted sample's own beta. Each level adds (1 - p)/(p n) to the relative variance of Pf, and
 // several times that if its points come from chains.
-func (c cloud) sampling() Interval {
+func (c weightedSample) sampling() Interval {
 	const chainFactor = 5
 	pf := gauss.Pf(c.beta(c.margins))
 	if pf == 0 {
