@@ -37,7 +37,8 @@ type Draft struct {
 type Part struct {
 	Name   string // as written
 	Column int    // in the Table, or -1
-	Unit   string
+	// Unit is the one that the study's numbers for it are read in. Runs and FromNormal are in it too.
+	Unit string
 	// Runs has its value in each run, if there are runs. For a limit that is the response, or else the margin.
 	Runs []float64
 	// FromNormal gives a variable, or the capacity of a limit, at a standard-normal score. It is nil if that is not known.

@@ -5,7 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/adit-tunnel/adit/dataset"
+	"github.com/adit-tunnel/adit/internal/fault"
+	"github.com/adit-tunnel/adit/internal/units"
 	"github.com/adit-tunnel/adit/limitstates"
 	"github.com/adit-tunnel/adit/models"
 	"github.com/adit-tunnel/adit/study/internal/load"
@@ -39,9 +43,9 @@ func outlineOf(file *spec.File, table *dataset.Table) (m modelWithRuns, textErr 
 	return m, textErr
 }
 
-// part describes an input or an output. Any other name has only the unit given.
-func (m modelWithRuns) part(name, unit string) Part {
-	part := Part{Name: name, Column: -1, Unit: unit}
+// part describes an input or an output, in the model's unit. Any other name has no unit and no runs.
+func (m modelWithRuns) part(name string) Part {
+	part := Part{Name: name, Column: -1}
 	if m.Model == nil {
 		return part
 	}
@@ -49,25 +53,47 @@ func (m modelWithRuns) part(name, unit string) Part {
 		part.Column = c
 	}
 	quantities, runs := slices.Concat(m.Inputs(), m.Outputs()), slices.Concat(m.x, m.y)
-	if j := slices.IndexFunc(quantities, func(q models.Quantity) bool { return q.Name == name }); j >= 0 && runs != nil {
-		part.Unit, part.Runs = cmp.Or(quantities[j].Unit, unit), runs[j]
+	if j := slices.IndexFunc(quantities, func(q models.Quantity) bool { return q.Name == name }); j >= 0 {
+		if part.Unit = quantities[j].Unit; runs != nil {
+			part.Runs = runs[j]
+		}
 	}
 	return part
+}
+
+// convert puts a part in the unit that the study states for it, if it states one.
+func (p *Part) convert(unit string) error {
+	factor, err := units.Factor(p.Unit, unit)
+	if err != nil {
+		return err
+	}
+	p.Unit, p.Runs = cmp.Or(unit, p.Unit), floats.ScaleTo(make([]float64, len(p.Runs)), factor, p.Runs)
+	if before := p.FromNormal; before != nil {
+		p.FromNormal = func(z float64) float64 { return factor * before(z) }
+	}
+	return nil
 }
 
 // sketchVariables also lists the outputs. It reports whether every variable is free of faults.
 func (d *Draft) sketchVariables(model modelWithRuns) (ready bool) {
 	ready = d.file.IsSound("variables")
 	for _, v := range d.file.Variables {
-		part := model.part(v.Name, v.Unit)
-		fromNormal, err := d.file.FromNormal(v, part.Unit)
+		part := model.part(v.Name)
+		err := part.convert(v.Unit)
+		if err == nil {
+			part.FromNormal, err = d.file.FromNormal(v)
+		} else {
+			err = fault.Inputf("%s: %w", v.Place, err)
+		}
 		d.note(err)
 		ready = ready && err == nil
-		part.Name, part.FromNormal = v.Spelling, fromNormal
+		part.Name = v.Spelling
 		d.Variables = append(d.Variables, part)
 	}
 	for _, name := range d.file.OutputNames() {
-		d.Outputs = append(d.Outputs, model.part(name, d.file.Model.Units[name]))
+		part := model.part(name)
+		part.Unit = cmp.Or(part.Unit, d.file.Model.Units[name])
+		d.Outputs = append(d.Outputs, part)
 	}
 	return ready
 }
@@ -75,7 +101,7 @@ func (d *Draft) sketchVariables(model modelWithRuns) (ready bool) {
 func (d *Draft) sketchLimits(model modelWithRuns, variablesReady bool) {
 	hasModel := model.Model != nil || d.file.Model.Source == spec.NoModel
 	for k, limit := range d.file.Limits {
-		part := model.part(limit.Response, limit.Unit)
+		part := model.part(limit.Response)
 		part.Name, part.TargetBeta = limit.Name, limit.TargetBeta
 		if hasModel {
 			problem, err := d.file.ProblemOfLimit(k, model.Model, variablesReady)
@@ -83,6 +109,7 @@ func (d *Draft) sketchLimits(model modelWithRuns, variablesReady bool) {
 				part.compare(problem, model)
 			}
 		}
+		_ = part.convert(limit.Unit) // the limit's problem has that fault
 		d.Limits = append(d.Limits, part)
 	}
 	for _, system := range d.file.Systems {

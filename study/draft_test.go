@@ -55,11 +55,11 @@ func TestADraftShowsItsFinishedParts(t *testing.T) {
 		t.Errorf("the faults are %s; want one for each of lines 7, 19 and 20, and no study", got)
 	}
 	a, b, sum, open := d.Variables[0], d.Variables[1], d.Limits[0], d.Limits[1]
-	if a.Unit != "m" || a.Column != 0 || !numeric.Within(a.FromNormal(1)-2.8, 1e-12) || b.FromNormal != nil || b.Runs[35] != 5 {
-		t.Errorf("the variables are %+v and %+v; want a in the table's metres, and b with runs but no distribution", a, b)
+	if a.Unit != "cm" || a.Column != 0 || a.FromNormal(1) != 280 || a.Runs[35] != 500 || b.FromNormal != nil || b.Runs[35] != 5 {
+		t.Errorf("the variables are %+v and %+v; want a and its runs in cm, and b with runs but no distribution", a, b)
 	}
-	if sum.Unit != "mm" || !numeric.Within(sum.FromNormal(0)-6.5, 1e-12) || sum.TargetBeta != 1.5 || open.FromNormal != nil || !slices.Equal(open.Runs, sum.Runs) {
-		t.Errorf("the limits are %+v and %+v; want a capacity of 6.5 mm, and none", sum, open)
+	if sum.Unit != "cm" || !numeric.Within(sum.FromNormal(0)-0.65, 1e-12) || sum.Runs[35] != 1 || sum.TargetBeta != 1.5 || open.FromNormal != nil || open.Runs[35] != 10 {
+		t.Errorf("the limits are %+v and %+v; want a capacity of 0.65 cm, and none beside runs in mm", sum, open)
 	}
 	if _, err := d.Preview(t.Context()); !errors.Is(err, ErrInput) {
 		t.Errorf("the preview of an unfinished study gives %v", err)
@@ -70,14 +70,14 @@ func TestADraftFindsWhatRunWouldRefuse(t *testing.T) {
 	t.Chdir(t.TempDir())
 	writeSums(t, 0)
 	for want, change := range map[string][2]string{
-		`line 6, variable "a": the units`:   {`sd = 30, unit = "cm"`, `sd = 30, unit = "kN"`},
-		`line 8, limit "sum": capacity`: {"\nunit = \"cm\"", "\nunit = \"kN\""},
-		`line 7, variable "c": it is not`:   {"b =", "c ="},
-		"line 14, correlation":              {"[analysis]", "[[correlation]]\nbetween = ['a', 'b']\nrho = 1.5\n[analysis]"},
-		"value is missing":                  {"[analysis]", "[[observation]]\nquantity = 'Y'\nsd = 1\n[analysis]"},
-		"a solver is too slow":              {"data = \"runs.csv\"\nkind = \"linear\"\nno_log = true", "command = ['solver']"},
-		"no such file":                      {"runs.csv", "none.csv"},
-		"cycle":                             {"[[limit]]", "p.formula = 'q'\nq.formula = 'p'\nr = { dist = 'normal', mean = 'p', sd = 1 }\n[[limit]]"},
+		`line 6, variable "a": the units`: {`sd = 30, unit = "cm"`, `sd = 30, unit = "kN"`},
+		`line 8, limit "sum": capacity`:   {"\nunit = \"cm\"", "\nunit = \"kN\""},
+		`line 7, variable "c": it is not`: {"b =", "c ="},
+		"line 14, correlation":            {"[analysis]", "[[correlation]]\nbetween = ['a', 'b']\nrho = 1.5\n[analysis]"},
+		"value is missing":                {"[analysis]", "[[observation]]\nquantity = 'Y'\nsd = 1\n[analysis]"},
+		"a solver is too slow":            {"data = \"runs.csv\"\nkind = \"linear\"\nno_log = true", "command = ['solver']"},
+		"no such file":                    {"runs.csv", "none.csv"},
+		"cycle":                           {"[[limit]]", "p.formula = 'q'\nq.formula = 'p'\nr = { dist = 'normal', mean = 'p', sd = 1 }\n[[limit]]"},
 	} {
 		d := NewEditor(anyFile).Read("s.toml", strings.Replace(sumStudy, change[0], change[1], 1))
 		if d.Study != nil || len(d.Faults) != 1 || !strings.Contains(d.Faults[0].Error(), want) {
@@ -99,7 +99,7 @@ func TestAnEditorOpensNoFileThatItMayNot(t *testing.T) {
 	} {
 		d := NewEditor(refuse).Read("s.toml", text)
 		_, trainErr := d.Train(t.Context())
-		shows := slices.ContainsFunc(slices.Concat(d.Variables, d.Limits), func(p Part) bool { return p.Runs != nil }) || d.file.TestTables() != nil
+		shows := slices.ContainsFunc(slices.Concat(d.Variables, d.Limits), func(p Part) bool { return len(p.Runs) > 0 }) || d.file.TestTables() != nil
 		if len(d.Faults) != 1 || !strings.HasSuffix(d.Faults[0].Error(), "not runs.csv") || d.Table != nil || shows || trainErr == nil {
 			t.Errorf("%s\ngives the faults %q, and %+v", text, d.Faults, d)
 		}

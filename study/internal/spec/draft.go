@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/adit-tunnel/adit/internal/fault"
-	"github.com/adit-tunnel/adit/internal/units"
 	"github.com/adit-tunnel/adit/limitstates"
 	"github.com/adit-tunnel/adit/models"
 )
@@ -25,25 +24,21 @@ func (f *File) IsSound(key ...string) bool {
 	return !f.faulty[childPath("", strings.Join(key, "\x00"))]
 }
 
-// FromNormal gives v in another unit, as a function of its standard-normal score.
+// FromNormal gives v as a function of its standard-normal score.
 // That is nil for a formula, and for a variable that rests on a fault.
-func (f *File) FromNormal(v Variable, unit string) (func(z float64) float64, error) {
+func (f *File) FromNormal(v Variable) (func(z float64) float64, error) {
 	mayBeNamedButFaulty := func(other Variable) bool { return other.Law == nil && !f.IsSound("variables", other.Spelling) }
 	if v.Formula != nil || !f.IsSound("variables", v.Spelling) || v.Law.names(f) != nil && slices.ContainsFunc(f.Variables, mayBeNamedButFaulty) {
 		return nil, nil
 	}
-	factor, err := units.Factor(v.Unit, unit)
-	if err != nil {
-		return nil, fault.Inputf("%s: %w", v.Place, err)
-	}
 	if v.IsNumber() {
-		return func(float64) float64 { return factor * v.Value }, nil
+		return func(float64) float64 { return v.Value }, nil
 	}
 	dist, err := v.Law.dist(f, v.Unit)
 	if err != nil {
 		return nil, fault.Inputf("%s: %w", v.Place, err)
 	}
-	return func(z float64) float64 { return factor * dist.FromNormal(z) }, nil
+	return dist.FromNormal, nil
 }
 
 // ProblemOfLimit is Problem for limit k alone, with no correlations. Unless the variables are ready, it puts

@@ -193,7 +193,19 @@ func mistakesCancellingAndARestart(v *visit) {
 	v.goTo("ground")
 	v.fill("sd of R", "-2")
 	v.until(`(e => e.ariaInvalid === "true" && document.getElementById(e.getAttribute("aria-describedby")).textContent.includes("sd is -2"))(document.activeElement)`)
-	v.fill("sd of R", "2")
+	v.fill("sd of R", "10³")
+	v.waitFor(".fault", `sd is "10³"`)
+	v.fill("sd of R", "2", "Distribution of R", kb.ArrowDown+kb.ArrowDown)
+	v.waitFor(labelled("R"), "min")
+	v.do(chromedp.KeyEvent(kb.ArrowUp + kb.ArrowUp)) // the mean and sd come back
+	v.goTo("limits")
+	v.keys("#add-limit", kb.Enter+kb.Enter)
+	v.waitFor("#step-limits", "8 to fill in")
+	for clicks := range 2 {
+		evaluate[bool](v, `document.querySelectorAll(".limit .link")[1].dispatchEvent(new MouseEvent("click", { detail: %d }))`, clicks+1)
+		v.waitFor("#notice", "Removed limit 2")
+	}
+	v.press(labelled("Remove limit 3"))
 	v.goTo("result")
 	v.press("#run")
 	v.waitFor(".progress", "sampling")

@@ -56,8 +56,7 @@ func (d *desk) addCheckRuns(request *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	var notice string
-	view, err := d.change(request, "", func(text string) (string, error) {
+	return d.change(request, "", func(text string) (string, error) {
 		r := d.understand(text)
 		if r.Study == nil || r.Table == nil {
 			return "", fault.Inputf("runs can be added only to a study that has a table and no faults; see steps 1 to 3")
@@ -70,14 +69,9 @@ func (d *desk) addCheckRuns(request *http.Request) (any, error) {
 		if err != nil {
 			return "", err
 		}
-		notice = joined.describe(name)
+		d.notice = joined.describe(name)
 		return tomledit.Apply(text, r.useJoined(name)...)
 	})
-	if err != nil {
-		return nil, err
-	}
-	view.Notice = notice
-	return view, nil
 }
 
 // keepJoined gives the name of the new table, which is a workbook if the old one was.

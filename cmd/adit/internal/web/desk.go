@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/adit-tunnel/adit/cmd/adit/internal/tomledit"
 	"github.com/adit-tunnel/adit/internal/charset"
@@ -31,6 +32,7 @@ type desk struct {
 
 	mutex    sync.Mutex
 	earlier  []string // texts to go back to, the latest last
+	notice   string   // what the change in hand has to say
 	lastKeys string   // of the last edit: typing or sliding in one field is one step back
 	job      *job
 	outcomes map[string]*outcome // the latest of each kind of job
@@ -119,10 +121,24 @@ func (r reading) basis() string {
 
 // keep stores text as the draft. There is none while the text is that of the saved study.
 func (d *desk) keep(text string) error {
-	if saved, err := d.readText(d.path); err != nil || saved != text {
-		return d.folder.replace(d.path+draftEnding, []byte(text))
+	if saved, err := d.readText(d.path); err == nil && saved == text {
+		return d.dropDraft()
 	}
-	return d.dropDraft()
+	since, wasOvertaken := d.overtaken()
+	if err := d.folder.replace(d.path+draftEnding, []byte(text)); err != nil || !wasOvertaken {
+		return err
+	}
+	return d.folder.root.Chtimes(d.path+draftEnding, time.Time{}, since) // so that it stays overtaken
+}
+
+// overtaken reports whether another program has changed the saved study since the time of the draft.
+func (d *desk) overtaken() (since time.Time, is bool) {
+	saved, savedErr := d.folder.root.Stat(d.path)
+	draft, draftErr := d.folder.root.Stat(d.path + draftEnding)
+	if savedErr != nil || draftErr != nil {
+		return since, false
+	}
+	return draft.ModTime(), saved.ModTime().After(draft.ModTime())
 }
 
 func (d *desk) dropDraft() error {
@@ -150,6 +166,7 @@ func (d *desk) change(r *http.Request, keys string, rewrite func(text string) (s
 	if err != nil {
 		return nil, err
 	}
+	d.notice = ""
 	after, err := rewrite(before)
 	if err != nil {
 		return nil, err
@@ -160,7 +177,9 @@ func (d *desk) change(r *http.Request, keys string, rewrite func(text string) (s
 	if after != before && (keys == "" || keys != d.lastKeys) {
 		d.earlier, d.lastKeys = append(d.earlier[max(len(d.earlier)-mostSteps, 0):], before), keys
 	}
-	return d.view(d.understand(after)), nil
+	view := d.view(d.understand(after))
+	view.Notice = d.notice
+	return view, nil
 }
 
 func (d *desk) edit(r *http.Request) (any, error) {

@@ -50,8 +50,9 @@ func TestAChangeElsewhereIsNotOverwritten(t *testing.T) {
 	if !strings.Contains(c.view.Text, "from an editor") || c.view.Overtaken {
 		t.Errorf("got %+v", c.view)
 	}
-	later := time.Now().Add(time.Hour)
-	if err := os.Chtimes("study.toml", later, later); err != nil || !c.open("study.toml").view.Overtaken {
+	earlier := time.Now().Add(-time.Hour)
+	err := os.Chtimes("study.toml"+draftEnding, earlier, earlier)
+	if c.set("Third", "title"); err != nil || !c.view.Overtaken {
 		t.Errorf("a saved study that is newer than the draft is not pointed out: %v", err)
 	}
 }
@@ -77,14 +78,15 @@ func TestSketches(t *testing.T) {
 	c.set(400.0, "variables", "a", "mean")
 	c.set(50.0, "variables", "a", "sd")
 	c.set("cm", "variables", "a", "unit")
-	// In metres, a has mean 4 and sd 0.5, so its runs of 0 to 5 end 2 sd above. Φ(-2) = 0.02275.
+	// Its runs of 0 to 5 m end 2 sd above its mean. Φ(-2) = 0.02275.
 	a, sum := c.view.Variables[0], c.view.Limits[0]
 	if !numeric.Within(float64(a.Reach[1])-2, 1e-4) || !numeric.Within(float64(a.Outside)-0.02275, 1e-5) {
 		t.Errorf("the runs reach %v, with %v outside", a.Reach, a.Outside)
 	}
 	step := a.Curve[1][0] - a.Curve[0][0]
 	for _, point := range a.Curve {
-		if density := math.Exp(-2*math.Pow(point[0]-4, 2)) / (0.5 * math.Sqrt(2*math.Pi)); !numeric.Within(point[1]/step-density, 1e-3) {
+		z := (point[0] - 400) / 50
+		if density := math.Exp(-z*z/2) / (50 * math.Sqrt(2*math.Pi)); !numeric.Within(point[1]/step-density, 1e-5) {
 			t.Errorf("the density at %v is %v, want %v", point[0], point[1]/step, density)
 		}
 	}
@@ -115,6 +117,13 @@ func TestSaveAsksBeforeItReplaces(t *testing.T) {
 	if page := readFile(t, "Section 14-report.html"); !strings.Contains(page, revisionOf(saved)) || strings.Contains(page, "study.toml") {
 		t.Error("the report does not name the saved study by its hash and its new name")
 	}
+	if call[*outcomeView](c.open(reply.Study), "outcome?kind=run", nil) == nil {
+		t.Error("the result is gone under the new name")
+	}
+	c.set(5.0, "limit", "0", "capacity")
+	if reply = call[saveReply](c, "save", saveRequest{"Section 14", []string{reply.Study}}); len(reply.NotRenewed) != 2 {
+		t.Errorf("an old report stays beside a changed study, and the reply is %+v", reply)
+	}
 }
 
 func TestAStudyInAnotherEncodingKeepsItsText(t *testing.T) {
@@ -129,7 +138,7 @@ func TestAStudyInAnotherEncodingKeepsItsText(t *testing.T) {
 func TestAnOutdatedResultIsNeverSaved(t *testing.T) {
 	for name, outdate := range map[string]func(c *client){
 		"the study": func(c *client) { c.set(5.0, "limit", "0", "capacity") },
-		"the table": func(c *client) { writeFile(t, "runs.csv", sums()+"6,6,40\n") },
+		"the table": func(*client) { writeFile(t, "runs.csv", sums()+"6,6,40\n") },
 	} {
 		c := openSums(t)
 		result := c.work(jobRequest{Kind: jobRun})
@@ -174,10 +183,13 @@ func TestFittingPastedTests(t *testing.T) {
 		"52.5\r\n61\r\n70\r\n74\r\n88\r\n", "52,5\n61\n70\n74\n88", "52.5\t61\t70\t74\t88\r\n", "52.5, 61, 70, 74, 88", "52,5; 61; 70; 74; 88",
 		"depth\tUCS\n1\t52.5\n2\t61\n3\t70\n4\t74\n5\t88\n", "Strength\n52.5\n61\n70\n74\n88\n",
 	} {
-		if keys := call[fitView](c, "fit", fitRequest{"UCS", pasted, "lognormal"}).Keys; fmt.Sprint(keys) != "map[dist:lognormal tests:[52.5 61 70 74 88]]" {
+		if keys := call[fitView](c, "fit", fitRequest{"UCS", pasted, "lognormal", ""}).Keys; fmt.Sprint(keys) != "map[dist:lognormal tests:[52.5 61 70 74 88]]" {
 			t.Errorf("%q gives %v", pasted, keys)
 		}
 	}
-	c.wantRefusal("fit", fitRequest{"UCS", "52\n61\nbroke\n74\n88\n70", ""}, http.StatusBadRequest, `the pasted tests line 3`)
-	c.wantRefusal("fit", fitRequest{"UCS", "x\ty\n1\t2\n3\t5\n4\t9\n", ""}, http.StatusBadRequest, "paste just one")
+	if keys := call[fitView](c, "fit", fitRequest{"E", "1 250\t1 310\t1 420\t1 180\t1 500", "normal", ""}).Keys; fmt.Sprint(keys["tests"]) != "[1250 1310 1420 1180 1500]" {
+		t.Errorf("a row with spaces in its numbers gives %v", keys)
+	}
+	c.wantRefusal("fit", fitRequest{"UCS", "52\n61\nbroke\n74\n88\n70", "", ""}, http.StatusBadRequest, `the pasted tests line 3`)
+	c.wantRefusal("fit", fitRequest{"UCS", "x\ty\n1\t2\n3\t5\n4\t9\n", "", ""}, http.StatusBadRequest, "paste just one")
 }

@@ -2,31 +2,38 @@ package web
 
 import (
 	"net/http"
-	"regexp"
 	"strings"
 
 	"github.com/adit-tunnel/adit/cmd/adit/internal/report"
 	"github.com/adit-tunnel/adit/cmd/adit/internal/tomledit"
 	"github.com/adit-tunnel/adit/dataset"
-	"github.com/adit-tunnel/adit/internal/warning"
 )
 
 type fitRequest struct {
 	Variable string `json:"variable"`
 	Pasted   string `json:"pasted"`
 	Family   string `json:"family"` // empty for the best
+	Decimal  string `json:"decimal"`
 }
 
 type fitView struct {
 	Count    int            `json:"count"`
 	Families []string       `json:"families"` // the best first
 	Tables   []tableView    `json:"tables"`
-	Warnings []warningView  `json:"warnings"`
+	Warnings []string       `json:"warnings"`
 	Keys     map[string]any `json:"keys"` // of the variable, as `adit fit` advises
 }
 
-// betweenValues parts tests that stand in one line. A comma with no space after it is a decimal mark.
-var betweenValues = regexp.MustCompile(`\s*[\t;]\s*|,\s+|\s+`)
+// asColumn parts tests that stand in one line, by one kind of separator alone: any other may lie within a number.
+func asColumn(pasted string) string {
+	line := strings.TrimSpace(pasted)
+	for _, separator := range []string{"\t", ";", ", ", " "} {
+		if strings.Contains(line, separator) && !strings.Contains(line, "\n") {
+			return strings.ReplaceAll(line, separator, "\n")
+		}
+	}
+	return pasted
+}
 
 // fit changes nothing: the page shows the result first.
 func (d *desk) fit(r *http.Request) (any, error) {
@@ -34,11 +41,7 @@ func (d *desk) fit(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	pasted := request.Pasted
-	if line := strings.TrimSpace(pasted); !strings.Contains(line, "\n") {
-		pasted = betweenValues.ReplaceAllString(line, "\n")
-	}
-	table, err := d.folder.readTable(file{"the pasted tests", []byte(pasted)}, dataset.ReadOptions{Delimiter: "tab"})
+	table, err := d.folder.readTable(file{"the pasted tests", []byte(asColumn(request.Pasted))}, dataset.ReadOptions{Delimiter: "tab", Decimal: request.Decimal})
 	if err != nil {
 		return nil, err
 	}
@@ -60,12 +63,15 @@ func (d *desk) fit(r *http.Request) (any, error) {
 }
 
 func newFitView(summary *report.FitSummary) (fitView, error) {
-	v := fitView{Count: summary.Count, Tables: tableViews(summary.Tables()), Warnings: warningViews(summary.Warnings)}
+	v := fitView{Count: summary.Count, Tables: tableViews(summary.Tables()), Warnings: []string{}}
+	for _, w := range summary.Warnings {
+		v.Warnings = append(v.Warnings, forThePage(w.Message))
+	}
 	for _, fit := range summary.Fits {
 		v.Families = append(v.Families, fit.Dist)
 	}
 	if summary.Predictive == nil {
-		v.Warnings = append(v.Warnings, newWarningView(warning.PoorFit, report.TakenAsExact))
+		v.Warnings = append(v.Warnings, forThePage(report.TakenAsExact))
 	}
 	line, err := tomledit.Decode(summary.Advice())
 	for _, keys := range line {

@@ -18,13 +18,18 @@ type joinedRuns struct {
 	notes                       []string
 }
 
-// join adds the returned runs below the table. One whose inputs are there already, with no result that differs, only fills the gaps.
+// join adds the returned runs below the table. One whose inputs are there already only fills the gaps.
 func (r reading) join(returned *dataset.Table) (j joinedRuns, err error) {
 	j.table, j.notes = &dataset.Table{}, returned.Notes
 	var incoming []dataset.Column
 	var inputs, results []int
 	for c, column := range r.Table.Columns {
 		role := r.roleOf(c)
+		for _, output := range r.Outputs {
+			if output.Column == c {
+				column.Unit = output.Unit // the study may state one that the table lacks
+			}
+		}
 		aligned, err := align(column, role, returned)
 		if err != nil {
 			return j, err
@@ -49,6 +54,9 @@ func (r reading) join(returned *dataset.Table) (j joinedRuns, err error) {
 		if at := slices.IndexFunc(inputs, func(c int) bool { return math.IsNaN(incoming[c].Values[row]) }); at >= 0 {
 			return j, fault.Inputf("%s, column %q: the input is missing; fill it in or remove the run", returned.Place(row), incoming[inputs[at]].Name)
 		}
+		if err := r.checkAgreement(incoming, row, inputs, results); err != nil {
+			return j, fmt.Errorf("%s: %w", returned.Place(row), err)
+		}
 		j.take(incoming, row, inputs, results, r.excludes)
 	}
 	if j.added == 0 {
@@ -57,12 +65,33 @@ func (r reading) join(returned *dataset.Table) (j joinedRuns, err error) {
 	return j, r.checkFilters(j.table, returned.Source)
 }
 
+// compare reports whether an old run has the inputs of a returned one, and gives the first result in which the two differ, or -1.
+func compare(columns []dataset.Column, old int, incoming []dataset.Column, row int, inputs, results []int) (sameInputs bool, conflict int) {
+	differs := func(c int) bool { return columns[c].Values[old] != incoming[c].Values[row] }
+	for _, c := range results {
+		if differs(c) && !math.IsNaN(columns[c].Values[old]+incoming[c].Values[row]) {
+			return !slices.ContainsFunc(inputs, differs), c
+		}
+	}
+	return !slices.ContainsFunc(inputs, differs), -1
+}
+
+// checkAgreement refuses another result for a run of the table. That is mostly a correction, beside which the wrong one must not stay.
+func (r reading) checkAgreement(incoming []dataset.Column, row int, inputs, results []int) error {
+	for old := range r.Table.Rows() {
+		if same, c := compare(r.Table.Columns, old, incoming, row, inputs, results); same && c >= 0 && !r.excludes(old) {
+			return fault.Inputf("%s is %s, but %s has %s for the same inputs; if that is the wrong one, leave out its line in step 1, and drop this file again",
+				incoming[c].Name, cellText(incoming[c], row), r.Table.Place(old), cellText(r.Table.Columns[c], old))
+		}
+	}
+	return nil
+}
+
 func (j *joinedRuns) take(incoming []dataset.Column, row int, inputs, results []int, isExcluded func(row int) bool) {
 	columns := j.table.Columns
 	at := slices.IndexFunc(numeric.UpTo(j.table.Rows()), func(old int) bool {
-		differs := func(c int) bool { return columns[c].Values[old] != incoming[c].Values[row] }
-		conflicts := func(c int) bool { return differs(c) && !math.IsNaN(columns[c].Values[old]+incoming[c].Values[row]) }
-		return !slices.ContainsFunc(inputs, differs) && !slices.ContainsFunc(results, conflicts) && !isExcluded(old)
+		same, conflict := compare(columns, old, incoming, row, inputs, results)
+		return same && conflict < 0 && !isExcluded(old)
 	})
 	isNews := at < 0
 	if isNews {
@@ -120,6 +149,9 @@ func align(column dataset.Column, role string, returned *dataset.Table) (dataset
 	}
 	aligned := withText(returned.Columns[c])
 	factor, err := units.Factor(aligned.Unit, column.Unit)
+	if column.Unit == "" && aligned.Unit != "" && aligned.Unit != "-" {
+		err = fault.Inputf("it is in %s, but the table states no unit; give the numbers in the table's unit, and leave that out of the heading", aligned.Unit)
+	}
 	if err != nil {
 		return own, fmt.Errorf("%s, column %q: %w", returned.Source, aligned.Name, err)
 	}

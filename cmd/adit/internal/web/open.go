@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"net/http"
@@ -190,7 +191,7 @@ func (f folder) readTable(dropped file, o dataset.ReadOptions) (table *dataset.T
 	return table, err
 }
 
-// replaceTable keeps the variables and limits, and the options of reading. Lines to leave out were those of the old table.
+// replaceTable keeps the variables and limits, and the options of reading.
 func (d *desk) replaceTable(r *http.Request) (any, error) {
 	table, err := receivedOne(r)
 	if err != nil {
@@ -201,7 +202,12 @@ func (d *desk) replaceTable(r *http.Request) (any, error) {
 		if err != nil {
 			return "", err
 		}
-		if text, err = tomledit.Apply(text, tomledit.Set(filepath.Base(name), "model", "data"), tomledit.Remove("model", "exclude")); err != nil {
+		edits := []tomledit.Edit{tomledit.Set(filepath.Base(name), "model", "data")}
+		if old := d.understand(text); old.Table != nil && old.Table.Source != name && old.model("exclude") != nil {
+			edits = append(edits, tomledit.Remove("model", "exclude"))
+			d.notice = fmt.Sprintf("The lines %v of the old table were left out. In the new one no line is, until you name it.", old.model("exclude"))
+		}
+		if text, err = tomledit.Apply(text, edits...); err != nil {
 			return "", err
 		}
 		return d.withGuessedRoles(text)

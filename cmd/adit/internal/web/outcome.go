@@ -37,6 +37,7 @@ func (o *outcome) id() string { return revisionOf(fmt.Sprint(o.basis, o.request)
 
 type outcomeView struct {
 	ID         string        `json:"id"`
+	Request    jobRequest    `json:"request"`
 	Basis      string        `json:"basis"`
 	Conclusion string        `json:"conclusion"`
 	Limits     []limitView   `json:"limits"`
@@ -95,7 +96,7 @@ func (d *desk) showOutcome(r *http.Request) (any, error) {
 		return nil, nil
 	}
 	v := outcomeView{
-		ID: o.id(), Basis: o.basis, Conclusion: o.document.Conclusion, Limits: limitViews(o.result),
+		ID: o.id(), Request: o.request, Basis: o.basis, Conclusion: o.document.Conclusion, Limits: limitViews(o.result),
 		Summary: tableViews(o.document.Summary), Warnings: warningViews(o.document.Warnings), Sections: []sectionView{},
 	}
 	number := 0

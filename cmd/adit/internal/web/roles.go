@@ -79,11 +79,17 @@ func (d *desk) setRole(request *http.Request) (any, error) {
 		if r.Table == nil || wanted.Column < 0 || wanted.Column >= len(r.Table.Columns) {
 			return "", fault.Inputf("the table has no column %d; reload the page", wanted.Column+1)
 		}
+		if r.roleOf(wanted.Column) == wanted.Role && wanted.Role != roleFilter {
+			return text, nil
+		}
 		if text, err = tomledit.Apply(text, r.withoutRole(wanted.Column)...); err != nil {
 			return "", err
 		}
 		if after := d.understand(text); after.Table != nil {
 			r = after
+		}
+		if r.roleOf(wanted.Column) == roleResult && wanted.Role != roleInput {
+			return "", fault.Inputf("a limit or a reading uses %s; change or remove that first", r.Table.Columns[wanted.Column].Name)
 		}
 		return tomledit.Apply(text, r.withRole(wanted)...)
 	})

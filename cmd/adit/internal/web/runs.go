@@ -89,7 +89,7 @@ func (r reading) runsView(surrogate *models.Surrogate) runsView {
 }
 
 func (r reading) excludes(row int) bool {
-	return slices.Contains(r.modelList("exclude"), any(int64(r.Table.Line(row))))
+	return row < r.Table.Rows() && slices.Contains(r.modelList("exclude"), any(int64(r.Table.Line(row))))
 }
 
 // markUnread marks, by row and column, each cell of an input or a result that holds no number.

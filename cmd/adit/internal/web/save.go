@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"maps"
 	"mime"
 	"net/http"
 	"os"
@@ -69,8 +70,8 @@ func (f folder) render(name string, write func(path string) error) (file, error)
 	return rendered, err
 }
 
-// make gives no file unless the product's outcome is that of the study as it stands. The mutex must be held.
-func (d *desk) make(p product, r reading, studyPath string) ([]file, error) {
+// produce gives no file unless the product's outcome is that of the study as it stands. The mutex must be held.
+func (d *desk) produce(p product, r reading, studyPath string) ([]file, error) {
 	o := d.outcomes[p.kind]
 	if o == nil || o.basis == "" || o.basis != r.basis() {
 		return nil, nil
@@ -90,7 +91,7 @@ func (d *desk) download(request *http.Request) (any, error) {
 		if p.ending != request.URL.Query().Get("ending") {
 			continue
 		}
-		made, err := d.make(p, r, d.path)
+		made, err := d.produce(p, r, d.path)
 		if made != nil {
 			return made[0], err
 		}
@@ -114,7 +115,9 @@ type saveReply struct {
 	// InTheWay lists the files to ask about. While there are any, nothing is written.
 	InTheWay []existingFile `json:"inTheWay"`
 	Written  []string       `json:"written"`
-	Study    string         `json:"study"`
+	// NotRenewed lists the products of an earlier save that stay beside the study.
+	NotRenewed []string `json:"notRenewed"`
+	Study      string   `json:"study"`
 }
 
 type existingFile struct {
@@ -122,14 +125,33 @@ type existingFile struct {
 	Changed time.Time `json:"changed"`
 }
 
-// save writes the study, and beside it each product that is up to date.
-func (d *desk) save(request *http.Request) (any, error) {
-	wanted, err := decode[saveRequest](request)
+// save also hands the work over to the desk of the study's new name.
+func (s *Server) save(d *desk, request *http.Request) (any, error) {
+	reply, err := d.save(request)
+	if err != nil || len(reply.Written) == 0 {
+		return reply, err
+	}
+	renamed, err := s.desk(reply.Study)
 	if err != nil {
 		return nil, err
 	}
+	d.mutex.Lock()
+	outcomes, earlier := maps.Clone(d.outcomes), slices.Clone(d.earlier)
+	d.mutex.Unlock()
+	renamed.mutex.Lock()
+	defer renamed.mutex.Unlock()
+	renamed.outcomes, renamed.earlier, renamed.lastKeys = outcomes, earlier, ""
+	return reply, nil
+}
+
+// save writes the study, and beside it each product that is up to date.
+func (d *desk) save(request *http.Request) (reply saveReply, err error) {
+	wanted, err := decode[saveRequest](request)
+	if err != nil {
+		return reply, err
+	}
 	if wanted.Name != plainName(wanted.Name) {
-		return nil, fault.Inputf(`%q cannot be the name of a file; give one with no dot or space at its ends, and none of < > : " / \ | ? *`, wanted.Name)
+		return reply, fault.Inputf(`%q cannot be the name of a file; give one with no dot or space at its ends, and none of < > : " / \ | ? *`, wanted.Name)
 	}
 	if !(file{name: wanted.Name}).isStudy() {
 		wanted.Name += ".toml"
@@ -138,24 +160,26 @@ func (d *desk) save(request *http.Request) (any, error) {
 	defer d.mutex.Unlock()
 	text, err := d.textAsShown(request)
 	if err != nil {
-		return nil, err
+		return reply, err
 	}
 	r, studyPath := d.understand(text), d.beside(wanted.Name)
+	reply = saveReply{Study: filepath.ToSlash(studyPath), Written: []string{}, NotRenewed: []string{}}
 	files := []file{{wanted.Name, []byte(text)}}
 	for _, p := range savedProducts {
-		made, err := d.make(p, r, studyPath)
+		made, err := d.produce(p, r, studyPath)
 		if err != nil {
-			return nil, err
+			return reply, err
 		}
-		files = append(files, made...)
+		if files = append(files, made...); made == nil && d.folder.has(stemOf(studyPath)+p.ending) {
+			reply.NotRenewed = append(reply.NotRenewed, stemOf(wanted.Name)+p.ending)
+		}
 	}
-	reply := saveReply{Study: filepath.ToSlash(studyPath), Written: []string{}}
 	if reply.InTheWay, err = d.inTheWay(files, wanted.Replace, r); err != nil || len(reply.InTheWay) > 0 {
 		return reply, err
 	}
 	for _, f := range files {
 		if err := d.folder.replace(d.beside(f.name), f.content); err != nil {
-			return nil, err
+			return reply, err
 		}
 		reply.Written = append(reply.Written, f.name)
 	}

@@ -92,7 +92,7 @@ func (s *Server) routes(lifetime context.Context) http.Handler {
 		"POST /api/table":      (*desk).replaceTable,
 		"POST /api/check-runs": (*desk).addCheckRuns,
 		"POST /api/fit":        (*desk).fit,
-		"POST /api/save":       (*desk).save,
+		"POST /api/save":       s.save,
 		"GET /api/runs":        (*desk).showRuns,
 		"GET /api/suspects":    (*desk).findSuspects,
 		"GET /api/preview":     (*desk).preview,

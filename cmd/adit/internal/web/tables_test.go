@@ -151,6 +151,8 @@ func TestJoiningRuns(t *testing.T) {
 	study := strings.Replace(sumStudy, "no_log", "where = { support = 'light' }\nexclude = [40]\nheader = 2\nno_log", 1)
 	c := newClient(t, map[string]string{"runs.csv": "Section 14\n" + withSupports(), "study.toml": study}).open("study.toml")
 	for content, words := range map[string]string{
+		"a,b,Y\n1,1,2.5\n":               "Y is 2.5, but runs.csv line 46 has 2",
+		"a,b [mm],Y\n7,7,14\n":           "the table states no unit",
 		"a,Y\n7,7\n":                     `no column "b"`,
 		"a,b,Y [kN]\n7,7,14\n":           "measure different things",
 		"a,b,Y\n7,7,14\n8,,9\n":          `new.csv line 3, column "b": the input is missing`,
@@ -172,5 +174,25 @@ func TestJoiningRuns(t *testing.T) {
 	got := fmt.Sprint(runs.Source, runs.Count, runs.Rows[excluded].Cells, runs.Rows[36].Cells, runs.Rows[37].Cells)
 	if want := "runs-v3.csv38 [1 0 1 light] [8 7 15 light] [1 9 10 light]"; got != want || len(c.view.Faults) > 0 {
 		t.Errorf("got %s and the faults %v; want %s", got, c.view.Faults, want)
+	}
+}
+
+func TestCheckRunsTakeTheUnitThatTheStudyStates(t *testing.T) {
+	study := strings.Replace(sumStudy, "no_log", "units = { Y = 'mm' }\nno_log", 1)
+	c := newClient(t, map[string]string{"runs.csv": strings.Replace(sums(), " [mm]", "", 1), "study.toml": study}).open("study.toml")
+	c.change("check-runs", dropped("new.csv", "a,b,Y [cm]\n7,8,1.5\n"))
+	if added := call[runsView](c, "runs", nil).Rows[36].Cells; added[2] != "15" {
+		t.Errorf("1.5 cm became %q", added)
+	}
+}
+
+func TestLinesLeftOutBelongToOneTable(t *testing.T) {
+	c := openSums(t)
+	c.set([]any{5.0}, "model", "exclude")
+	if c.change("table", dropped("runs.csv", sums())); !strings.Contains(c.view.Text, "exclude = [5]") {
+		t.Errorf("with the same table, the study is\n%s", c.view.Text)
+	}
+	if c.change("table", dropped("runs.csv", sums()+"6,6,12\n")); strings.Contains(c.view.Text, "exclude") || !strings.Contains(c.view.Notice, "[5]") {
+		t.Errorf("with another table, the notice is %q and the study\n%s", c.view.Notice, c.view.Text)
 	}
 }

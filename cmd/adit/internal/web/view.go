@@ -51,13 +51,11 @@ func (d *desk) show(*http.Request) (any, error) {
 }
 
 func (d *desk) view(r reading) *studyView {
-	saved, savedErr := d.folder.root.Stat(d.path)
-	draft, draftErr := d.folder.root.Stat(d.path + draftEnding)
+	_, overtaken := d.overtaken()
 	return &studyView{
 		Path: filepath.ToSlash(d.path), Text: r.text, Revision: revisionOf(r.text), Values: r.values, Faults: d.locateFaults(r), Basis: r.basis(),
 		Variables: sketches(r.Variables), Outputs: sketches(r.Outputs), Limits: sketches(r.Limits),
-		Exists: savedErr == nil, Unsaved: draftErr == nil, CanUndo: len(d.earlier) > 0,
-		Overtaken: savedErr == nil && draftErr == nil && saved.ModTime().After(draft.ModTime()),
+		Exists: d.folder.has(d.path), Unsaved: d.folder.has(d.path + draftEnding), Overtaken: overtaken, CanUndo: len(d.earlier) > 0,
 	}
 }
 
@@ -79,18 +77,3 @@ func (d *desk) locateFaults(r reading) []faultView {
 	}
 	return views
 }
-
-// forThePage names the page's controls where a message names a flag or a command.
-var forThePage = strings.NewReplacer(
-	"in a study, that option is a key of [model], without the dashes", "here, that option is under “How the file is read”",
-	"see `adit suggest`", "see step 5, Next",
-	"`adit suggest` lists", "Step 5, Next, lists",
-	"leave out the quotes, and ", "",
-	`[variables] is missing or empty; add lines such as  GSI = { dist = "normal", mean = 29, sd = 4 }`, "there is no variable; give a column the role Input",
-	"add a [[limit]] with", "add a limit with",
-	"--sd", "sd",
-	"--quantity: ", "",
-	"give --dist ", "choose the family ",
-	" with --dist", "",
-	"; name one with --column", "; paste just one",
-).Replace

@@ -3,10 +3,10 @@
 import { h } from "./preact/preact.js";
 import { address } from "./server.js";
 import { state, update } from "./state.js";
-import { cancelJob } from "./work.js";
+import { cancelJob, remove } from "./work.js";
 
 /** @import { ComponentChildren } from "./preact/preact.js" */
-/** @import { JobKind, OutcomeView, TableView, WarningView } from "./types.js" */
+/** @import { JobKind, Key, OutcomeView, TableView, WarningView } from "./types.js" */
 
 /**
  * A button that is off keeps the focus, which a disabled one would lose.
@@ -16,6 +16,16 @@ import { cancelJob } from "./work.js";
  */
 export function button(words, act, { id, style, off = false, label } = {}) {
   return h("button", { type: "button", id, class: style, "aria-disabled": off, "aria-label": label, onClick: off ? undefined : act }, words);
+}
+
+/**
+ * The second click of a double click would land on the next element.
+ * @param {Key} key
+ * @param {string} name
+ */
+export function removeButton(key, name) {
+  const onClick = (/** @type {MouseEvent} */ event) => event.detail < 2 && remove(key, name);
+  return h("button", { type: "button", class: "link", "aria-label": `Remove ${name}`, onClick }, "Remove");
 }
 
 /**

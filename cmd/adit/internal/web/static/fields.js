@@ -56,13 +56,11 @@ export function field(key, { label, parse = parseNumber, optional = false, hint 
     onInput: (event) => {
       const typed = valueOf(event);
       state.typed.set(id, typed);
-      if (typed.trim() !== "" || !optional) {
-        set(key, typed.trim() === "" ? blank : parse(typed));
-      }
+      set(key, typed.trim() !== "" ? parse(typed) : optional ? null : blank);
     },
     onBlur: () => {
-      if (optional && state.typed.get(id)?.trim() === "") {
-        set(key, null); // not before, or the field could vanish under the cursor
+      if (optional && valueAt(key) === blank && !state.typed.has(id) && document.hasFocus()) {
+        set(key, null);
       }
       setTimeout(forgetTyped);
     },

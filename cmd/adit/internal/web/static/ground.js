@@ -1,6 +1,6 @@
 // Step 2: how each input varies in the ground, and which vary together.
 
-import { answers, button, closeDialog, heading, openDialog } from "./blocks.js";
+import { answers, button, closeDialog, heading, openDialog, removeButton } from "./blocks.js";
 import { entry, faultList, faultsOf, field, idOf, labelled, menu, choice, named, textField } from "./fields.js";
 import { extrasButtons, kindAt, kindMenu, parameters } from "./law.js";
 import { densityPlot, short } from "./plots.js";
@@ -8,7 +8,7 @@ import { h } from "./preact/preact.js";
 import { state } from "./state.js";
 import { fitTests } from "./tests.js";
 import { appending, blank, elements, has, isTable, replacing, round, stepOf, textOf, valueAt } from "./values.js";
-import { edit, set } from "./work.js";
+import { edit, remove, set } from "./work.js";
 
 /** @import { Key, Sketch } from "./types.js" */
 
@@ -61,17 +61,18 @@ function moreDialog({ name, column }) {
     h("div", { class: "stack", onClick: closeDialog },
       extrasButtons(key, name),
       !isTable(value) && button("A unit", () => edit(replacing(key, { value, unit: blank }))),
-      column < 0 && button(`Remove ${name}`, () => set(key, null))),
+      column < 0 && button(`Remove ${name}`, () => remove(key, name))),
     answers([]),
   ]);
 }
 
 /** @param {Sketch} sketch */
 function variableRow(sketch) {
+  const longestBeside = 9; // letters
   const { name } = sketch;
   const key = ["variables", name];
   return h("div", { class: "variable", key: name, role: "group", "aria-label": name },
-    h("h3", null, name),
+    h("h3", { class: name.length > longestBeside ? "above" : undefined }, name),
     h("div", null,
       h("div", { class: "row" },
         labelled("distribution", kindMenu(key, name, [["fixed", "fixed value"], ["formula", "formula"]])),
@@ -112,14 +113,14 @@ function correlationRow(key, random) {
     h("div", { class: "sentence" },
       member(0), "and", member(1), "have a correlation of", field([...key, "rho"], { label: `Correlation ${number}`, hint: "−1 to 1" }),
       choice([...key, "kind"], `Kind of correlation ${number}`, [["", "Pearson's"], ["spearman", "Spearman's, of ranks"], ["normal-copula", "of the normal scores"]]),
-      button("Remove", () => set(key, null), { style: "link", label: `Remove correlation ${number}` })),
+      removeButton(key, `correlation ${number}`)),
     faultsOf(key));
 }
 
 export function groundPage() {
   const variables = state.study?.variables ?? [];
   const random = variables.map(({ name }) => name).filter((name) => has(["variables", name, "dist"]));
-  const addCorrelation = () => edit(appending("correlation", { between: random.slice(0, 2), rho: blank }));
+  const addCorrelation = () => edit(() => appending("correlation", { between: random.slice(0, 2), rho: blank }));
   return [
     heading("Ground", "Say how each input varies in the ground. That comes from your site investigation, not from the table.",
       button("Add a variable", newVariableDialog, { id: "add-variable" })),

@@ -2,8 +2,9 @@
 
 import { field, idOf, labelled, menu, textField } from "./fields.js";
 import { h } from "./preact/preact.js";
-import { blank, isTable, parseFraction, parseNumbers, replacing, round, textOf, valueAt } from "./values.js";
-import { edit, set } from "./work.js";
+import { state } from "./state.js";
+import { blank, has, isTable, parseFraction, parseNumbers, replacing, round, textOf, valueAt } from "./values.js";
+import { choose, edit, set } from "./work.js";
 
 /** @import { Option } from "./fields.js" */
 /** @import { ComponentChildren } from "./preact/preact.js" */
@@ -36,6 +37,9 @@ function required(family, law) {
 /** @param {Key} key */
 export function kindAt(key) {
   const value = valueAt(key);
+  if (key[0] === "limit" && typeof value === "string" && has(["variables", value])) {
+    return "named";
+  }
   if (!isTable(value) || "value" in value || "design" in value) {
     return value === blank && key[0] === "variables" ? "" : "fixed";
   }
@@ -50,7 +54,10 @@ export function kindAt(key) {
  */
 function editsToKind(key, kind) {
   const before = valueAt(key);
-  const old = isTable(before) ? before : { value: before };
+  const old = isTable(before) ? before : { value: kindAt(key) === "named" ? blank : before };
+  if (kind === kindAt(key)) {
+    return [];
+  }
   const middle = old.mean ?? old.median ?? old.mode ?? old.value ?? blank;
   if (kind === "fixed") {
     const unit = { key: [...key.slice(0, -1), "unit"], value: old.unit };
@@ -77,8 +84,13 @@ function editsToKind(key, kind) {
  * @param {Option[]} plainKinds
  */
 export function kindMenu(key, owner, plainKinds) {
-  const options = [...plainKinds, ...[...families.keys()].map((name) => /** @type {Option} */ ([name, name]))];
-  return menu([...key, "dist"], { label: `Distribution of ${owner}`, value: kindAt(key), options, choose: (kind) => edit(editsToKind(key, kind)) });
+  /** @type {Option[]} */
+  const named = kindAt(key) === "named" ? [["named", "that variable"]] : [];
+  const options = [...named, ...plainKinds, ...[...families.keys()].map((name) => /** @type {Option} */ ([name, name]))];
+  return menu([...key, "dist"], {
+    label: `Distribution of ${owner}`, value: kindAt(key), choose: (kind) => choose(idOf(key), "edit", () => editsToKind(key, kind)),
+    options: has([...key, "design"]) ? [["fixed", "design value"]] : options,
+  });
 }
 
 /**
@@ -134,8 +146,19 @@ export function parameters(key, owner) {
   }
   const needed = [...required(kindAt(key), law), ...("tests" in law ? [] : ["cov", "median"].filter((name) => name in law))];
   const rank = (/** @type {string} */ name) => (order.includes(name) ? order.indexOf(name) : order.length);
-  const names = [...new Set([...needed, ...Object.keys(law)])].filter((name) => name !== "dist" && name !== "unit");
+  const beingEmptied = [...order, ...words.keys(), "shift"].filter((name) => state.typed.get(idOf([...key, name]))?.trim() === "");
+  const names = [...new Set([...needed, ...Object.keys(law), ...beingEmptied])].filter((name) => name !== "dist" && name !== "unit");
   return names.sort((a, b) => rank(a) - rank(b)).map((name) => parameter(key, name, { owner, optional: !needed.includes(name) }));
+}
+
+/**
+ * What a variable has besides its distribution: its unit, its bounds and its averaging.
+ * @param {Key} key
+ */
+export function extrasAt(key) {
+  const own = families.get(kindAt(key).toLowerCase()) ?? [];
+  const names = ["min", "max", "scale_of_fluctuation", "averaged_over", "unit"].filter((name) => !own.includes(name) && has([...key, name]));
+  return Object.fromEntries(names.map((name) => [name, valueAt([...key, name])]));
 }
 
 /**

@@ -1,13 +1,13 @@
 // Step 3: each limit as a sentence, beside the results of the runs.
 
-import { button, heading } from "./blocks.js";
-import { choice, faultsOf, field, idOf, menu, named, textField } from "./fields.js";
+import { button, heading, removeButton } from "./blocks.js";
+import { choice, faultList, faultsOf, field, idOf, menu, named, textField } from "./fields.js";
 import { kindAt, kindMenu, parameters } from "./law.js";
 import { limitPlot } from "./plots.js";
 import { h } from "./preact/preact.js";
 import { state } from "./state.js";
-import { appending, blank, countOf, elements, has, textOf, valueAt } from "./values.js";
-import { edit, set } from "./work.js";
+import { appending, blank, countOf, elements, has, stepOf, textOf, valueAt } from "./values.js";
+import { choose, edit, set } from "./work.js";
 
 /** @import { Option } from "./fields.js" */
 /** @import { ComponentChildren } from "./preact/preact.js" */
@@ -75,12 +75,13 @@ function sentence(key, { name, unit }) {
   if (has([...key, "concrete"]) && !has(capacity)) {
     return h("div", { class: "sentence" }, start, "the limit of", listed([...key, "concrete"]));
   }
-  const isFixed = kindAt(capacity) === "fixed";
+  const isNamed = kindAt(capacity) === "named";
+  const isFixed = isNamed || kindAt(capacity) === "fixed";
   const unitKey = has([...capacity, "unit"]) ? [...capacity, "unit"] : [...key, "unit"];
   const unitField = textField(unitKey, { label: `Unit of the capacity of ${name}`, optional: true, size: "unit", hint: unit });
   const owner = `the capacity of ${name}`;
   return [
-    h("div", { class: "sentence" }, start, isFixed ? [field(capacity, { label: `Capacity of ${name}` }), unitField] : "its capacity"),
+    h("div", { class: "sentence" }, start, isFixed ? [field(capacity, { label: `Capacity of ${name}` }), !isNamed && unitField] : "its capacity"),
     h("div", { class: "sentence minor" }, "The capacity is", kindMenu(capacity, owner, [["fixed", "a fixed value"]]), !isFixed && [parameters(capacity, owner), unitField]),
   ];
 }
@@ -93,11 +94,11 @@ function target(key, { name, target: beta }) {
   const [classKey, ownKey] = [[...key, "class"], [...key, "target_beta"]];
   const kind = has(ownKey) ? "own" : has(classKey) ? textOf(valueAt(classKey)) : "none";
   /** @param {string} chosen */
-  const choose = (chosen) => {
+  const editsTo = (chosen) => {
     const isClass = chosen === "SLS" || chosen === "ULS";
     const stale = isClass ? ["target_beta"] : ["target_beta", "class", "consequence", "reference_period"];
-    const added = isClass ? [{ key: classKey, value: chosen }] : chosen === "own" ? [{ key: ownKey, value: beta || blank }] : [];
-    edit([...stale.map((old) => ({ key: [...key, old] })), ...added]);
+    const added = isClass ? [{ key: classKey, value: chosen }] : chosen === "own" ? [{ key: ownKey, value: valueAt(ownKey) ?? (beta || blank) }] : [];
+    return [...stale.map((old) => ({ key: [...key, old] })), ...added];
   };
   /** @type {Option[]} */
   const options = [["SLS", "serviceability (SLS)"], ["ULS", "ultimate (ULS)"], ["own", "my own target"], ["none", "none: no verdict"]];
@@ -108,7 +109,7 @@ function target(key, { name, target: beta }) {
   });
   const isClass = ["SLS", "ULS"].includes(kind.toUpperCase());
   return h("div", { class: "sentence minor" },
-    "Class", menu(classKey, { label: `Class of ${name}`, value: kind, options, choose }),
+    "Class", menu(classKey, { label: `Class of ${name}`, value: kind, options, choose: (chosen) => choose(idOf(classKey), "edit", () => editsTo(chosen)) }),
     kind.toUpperCase() === "ULS" && setting("consequence", "CC2", named(["CC1", "CC2", "CC3"])),
     isClass && setting("reference_period", "50", [["50", "50 years"], ["1", "1 year"]], Number),
     isClass && h("span", null, "target beta ", h("strong", null, beta)),
@@ -125,13 +126,15 @@ function picture(key, sketch) {
   const failing = failsAbove ? sketch.runsAbove : sketch.runsBelow;
   const shown = (isMargin ? "The margin" : textOf(valueAt([...key, "response"])) || "The response") + (sketch.unit && ` [${sketch.unit}]`);
   return h("div", null, limitPlot(sketch, failsAbove), sketch.runCount > 0 && h("p", { class: "caption" },
-    `${shown} in ${countOf(sketch.runCount, "run")}`, sketch.median === null ? "." : `: ${failing} on the failing side.`));
+    `${shown} in ${countOf(sketch.runCount, "run")}`, sketch.median === null ? "." : `: ${failing} on the failing side.`,
+    has([...key, "model_factor"]) && " This is before the model factor."));
 }
 
 /** @param {Key} key */
 function members(key) {
   const [words, list] = has([...key, "any_of"]) ? ["any one", "any_of"] : has([...key, "all_of"]) ? ["each", "all_of"] : [`at least ${textOf(valueAt([...key, "at_least"]))}`, "of"];
-  return h("div", { class: "sentence" }, `fails when ${words} of these fails:`, listed([...key, list]));
+  const parse = (/** @type {string} */ text) => text.split(";").map((name) => name.trim()).filter(Boolean);
+  return h("div", { class: "sentence" }, `fails when ${words} of these fails:`, field([...key, list], { label: `Members of system ${Number(key[1]) + 1}`, parse, size: "long" }));
 }
 
 /**
@@ -144,7 +147,7 @@ function limitCard(key, sketch) {
     h("div", null,
       h("div", { class: "sentence" },
         textField([...key, "name"], { label: `Name of ${key[0]} ${Number(key[1]) + 1}`, size: "name" }),
-        button("Remove", () => set(key, null), { style: "link", id: `${idOf(key)}-remove`, label: `Remove ${sketch.name}` })),
+        removeButton(key, sketch.name)),
       isSystem ? members(key) : sentence(key, sketch),
       has([...key, "model_factor"]) && h("p", { class: "note" }, "A model factor multiplies the response. It stands under Study text."),
       target(key, sketch),
@@ -152,18 +155,20 @@ function limitCard(key, sketch) {
     !isSystem && picture(key, sketch));
 }
 
-function addLimit() {
+function newLimit() {
   const taken = state.study?.limits.map(({ name }) => name) ?? [];
   const name = Array.from({ length: taken.length + 1 }, (_, i) => `limit ${taken.length + 1 + i}`).find((free) => !taken.includes(free));
-  edit(appending("limit", { name, class: blank, response: blank, capacity: blank, fails: blank }));
+  return appending("limit", { name, class: blank, response: blank, capacity: blank, fails: blank });
 }
 
 export function limitsPage() {
   const sketches = state.study?.limits ?? [];
   const keys = [...elements("limit"), ...elements("system")].slice(0, sketches.length);
   return [
-    heading("Limits", "Read each sentence, and check that the shaded side is the one that fails.", button("Add a limit", addLimit, { id: "add-limit" })),
-    keys.length === 0 && h("p", { class: "card" }, "There is no limit yet. Add one for each way in which the tunnel could fail."),
+    heading("Limits", "Read each sentence, and check that the shaded side is the one that fails.", button("Add a limit", () => edit(newLimit), { id: "add-limit" })),
+    keys.length === 0
+      ? h("p", { class: "card" }, "There is no limit yet. Add one for each way in which the tunnel could fail.")
+      : faultList(state.study?.faults.filter((fault) => stepOf(fault) === "limits" && fault.key.length < 2) ?? []),
     keys.map((key, k) => limitCard(key, sketches[k])),
     keys.length > 0 && h("p", { class: "note" }, "The classes take the targets of EN 1990."),
   ];

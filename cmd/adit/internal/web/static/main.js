@@ -43,6 +43,9 @@ function standing(step, study) {
   }
   switch (step) {
     case "runs":
+      if (state.checkError) {
+        return ["not checked", "bad"];
+      }
       return state.runs?.warnings.length ? [countOf(state.runs.warnings.length, "warning"), "caution"] : [state.runs ? countOf(state.runs.count, "run") : ""];
     case "ground":
       return [countOf(study.variables.length, "variable")];
@@ -115,6 +118,7 @@ function page() {
 }
 
 async function followAddress() {
+  /** @type {HTMLElement | null} */ (document.activeElement)?.blur(); // a field's last change is for the study that it is in
   const query = new URLSearchParams(location.hash.slice(1));
   const path = query.get("study") ?? "";
   update({ step: /** @type {Step} */ (query.get("step") ?? "runs"), notice: "" });
@@ -122,6 +126,7 @@ async function followAddress() {
     await open(path);
   }
   followPreview();
+  await new Promise((drawn) => setTimeout(drawn));
   document.querySelector("h1")?.focus({ preventScroll: true });
   scrollTo(0, 0);
 }

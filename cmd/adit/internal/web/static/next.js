@@ -1,6 +1,6 @@
 // Step 5: check runs for an inconclusive verdict, and readings from the site.
 
-import { button, filePicker, heading, progress, sections, table, warnings } from "./blocks.js";
+import { button, filePicker, heading, progress, removeButton, sections, table, warnings } from "./blocks.js";
 import { choice, entry, faultsOf, field, idOf, menu, named, textField, valueOf } from "./fields.js";
 import { quantities } from "./limits.js";
 import { h } from "./preact/preact.js";
@@ -9,7 +9,7 @@ import { address } from "./server.js";
 import { sendFiles } from "./start.js";
 import { current, state, update } from "./state.js";
 import { appending, blank, countOf, elements, has, parseNumber, textOf, valueAt } from "./values.js";
-import { edit, set, startJob } from "./work.js";
+import { edit, startJob } from "./work.js";
 
 /** @import { Option } from "./fields.js" */
 /** @import { Key } from "./types.js" */
@@ -46,6 +46,11 @@ function checkRuns() {
     planned && [warnings(planned.warnings), planned.summary.map((view) => table(view))]);
 }
 
+/** @param {unknown} quantity */
+function unitOf(quantity) {
+  return [...(state.study?.outputs ?? []), ...(state.study?.variables ?? [])].find(({ name }) => name === quantity)?.unit;
+}
+
 /** @type {Option[]} */
 const readingKinds = [["value", "reads"], ["above", "is above"], ["below", "is below"]];
 
@@ -53,24 +58,23 @@ const readingKinds = [["value", "reads"], ["above", "is above"], ["below", "is b
 function readingRow(key) {
   const name = `reading ${Number(key[1]) + 1}`;
   const [kind = "value", second] = readingKinds.map(([own]) => own).filter((own) => has([...key, own]));
-  const unit = [...(state.study?.outputs ?? []), ...(state.study?.variables ?? [])].find((part) => part.name === valueAt([...key, "quantity"]))?.unit;
   const choose = (/** @type {string} */ to) => edit([{ key: [...key, kind] }, { key: [...key, to], value: valueAt([...key, kind]) ?? blank }]);
   return h("div", { class: "item", key: idOf(key) },
     h("div", { class: "sentence" },
       choice([...key, "quantity"], `Quantity of ${name}`, named(quantities())),
-      menu(key, { label: `Kind of ${name}`, value: kind, options: readingKinds, choose }),
+      menu(key, { label: `Kind of ${name}`, value: kind, options: second ? readingKinds.filter(([own]) => own === kind) : readingKinds, choose }),
       field([...key, kind], { label: `Value of ${name}` }),
-      second && [`and ${second}`, field([...key, second], { label: `Second bound of ${name}`, optional: true })],
-      textField([...key, "unit"], { label: `Unit of ${name}`, optional: true, size: "unit", hint: unit }),
+      second && [`and ${second}`, field([...key, second], { label: `Second bound of ${name}` })],
+      textField([...key, "unit"], { label: `Unit of ${name}`, optional: true, size: "unit", hint: unitOf(valueAt([...key, "quantity"])) }),
       "with an sd of", field([...key, "sd"], { label: `Error of ${name}`, optional: kind !== "value" }),
-      button("Remove", () => set(key, null), { style: "link", label: `Remove ${name}` })),
+      removeButton(key, name)),
     faultsOf(key));
 }
 
 function readings() {
   const keys = elements("observation");
   const outcome = current("run");
-  const add = () => edit(appending("observation", { quantity: quantities()[0] ?? blank, value: blank, sd: blank }));
+  const add = () => edit(() => appending("observation", { quantity: quantities()[0] ?? blank, value: blank, sd: blank }));
   return h("section", { class: "card", key: "readings" },
     h("div", { class: "heading" },
       h("div", null, h("h2", null, "Monitoring readings"),
@@ -81,12 +85,13 @@ function readings() {
 }
 
 function alarms() {
-  const quantity = state.entries.get("alarm-quantity") ?? (textOf(valueAt(["observation", "0", "quantity"])) || quantities()[0]);
+  const found = current("alarm");
+  const quantity = state.entries.get("alarm-quantity") ?? found?.request.quantity ?? (textOf(valueAt(["observation", "0", "quantity"])) || quantities()[0]);
   const reading = elements("observation").find((key) => valueAt([...key, "quantity"]) === quantity && !has([...key, "unit"]));
-  const usualSD = reading ? textOf(valueAt([...reading, "sd"])) : "";
+  const usualSD = textOf(found?.request.quantity === quantity ? found.request.sd : reading && valueAt([...reading, "sd"]));
   const sd = parseNumber(state.entries.get("alarm-sd") ?? usualSD);
   const isSD = typeof sd === "number" && sd > 0;
-  const outcome = current("alarm");
+  const outcome = found?.request.quantity === quantity && found.request.sd === sd && found;
   const onChange = (/** @type {Event} */ event) => update({ entries: state.entries.set("alarm-quantity", valueOf(event)) });
   return [
     h("section", { class: "card", key: "alarms" },
@@ -96,7 +101,7 @@ function alarms() {
         h("select", { id: "alarm-quantity", "aria-label": "Quantity to be measured", value: quantity, onChange },
           [...new Set([...quantities(), quantity])].map((name) => h("option", { value: name }, name))),
         "will be read with an sd of", entry("alarm-sd", usualSD, { label: "Error of the reading to come" }),
-        state.study?.outputs.find(({ name }) => name === quantity)?.unit,
+        unitOf(quantity),
         button("Find the levels", () => startJob({ kind: "alarm", quantity, sd: Number(sd) }), { id: "find-alarms", off: isBusy() || !isSD })),
       sd !== "" && !isSD && h("p", { class: "fault" }, "Give a positive number for the sd."),
       progress("alarm"),

@@ -1,12 +1,12 @@
 // Step 1: the table as adit reads it, and the role of each column.
 
 import { filePicker, heading, warnings } from "./blocks.js";
-import { choice, faultList, field, labelled, menu, textField } from "./fields.js";
+import { choice, faultList, faultsOf, field, labelled, menu, textField } from "./fields.js";
 import { h } from "./preact/preact.js";
 import { takeFiles } from "./start.js";
 import { state, update } from "./state.js";
 import { countOf, faultsUnder, has, parseNumbers, textOf, valueAt } from "./values.js";
-import { change } from "./work.js";
+import { choose } from "./work.js";
 
 /** @import { Option } from "./fields.js" */
 /** @import { ColumnView, RowView, RunsView } from "./types.js" */
@@ -27,7 +27,7 @@ function roleMenu(column, index) {
     options: [...roles, ...kinds.map((kind) => /** @type {Option} */ ([`filter ${kind}`, `Only ${kind || "some"}`]))],
     choose: (option) => {
       const [role, ...kind] = option.split(" ");
-      change("role", { column: index, role, kind: kind.join(" ") });
+      choose(`role ${index}`, "role", () => ({ column: index, role, kind: kind.join(" ") }));
     },
   });
 }
@@ -78,7 +78,7 @@ function runsTable(runs) {
 /** @param {RunsView} runs */
 function summary(runs) {
   const suspect = runs.rows.filter((row) => Object.keys(row.marks).length > 0).length;
-  const checks = new Map([["running", "Looking for suspect results…"], ["done", suspect || runs.warnings.length ? "" : "No cell is suspect."]]);
+  const isClean = !suspect && !runs.warnings.length && !state.checkError;
   const toggle = () => {
     if (!state.entries.delete("only-suspect")) {
       state.entries.set("only-suspect", "");
@@ -88,7 +88,7 @@ function summary(runs) {
   return h("p", { class: "summary" },
     h("strong", null, runs.source), ` has ${countOf(runs.count, "run")}, read as ${runs.format}. `,
     runs.rows.length < runs.count && `${runs.rows.length} are shown, the suspect ones among them. `,
-    h("span", { id: "checks", role: "status" }, checks.get(state.checks) ?? (faultsUnder(["model"]).length ? "" : `The results are not checked yet: ${state.checks}`)),
+    h("span", { id: "checks", role: "status" }, state.checking ? "Looking for suspect results…" : isClean && "No cell is suspect."),
     (suspect > 0 || state.entries.has("only-suspect")) && h("label", { class: "tick" },
       h("input", { id: "only-suspect", type: "checkbox", checked: state.entries.has("only-suspect"), onChange: toggle }),
       `Show only the ${countOf(suspect, "run")} with a suspect cell`));
@@ -101,7 +101,7 @@ const automatic = ["", "automatic"];
 const model = (name) => ["model", name];
 
 function readingOptions() {
-  return h("details", { class: "card", key: "reading", open: !state.runs && state.checks === "done" ? true : undefined },
+  return h("details", { class: "card", key: "reading", open: !state.runs && state.study?.outputs.every(({ column }) => column < 0) ? true : undefined },
     h("summary", null, "How the file is read"),
     h("div", { class: "row" },
       labelled("Sheet", textField(model("sheet"), { label: "Sheet", optional: true, hint: "automatic" })),
@@ -115,12 +115,15 @@ function fittingOptions() {
   return h("details", { class: "card", key: "fitting" },
     h("summary", null, "How the runs are used"),
     h("div", { class: "row" },
-      labelled("Lines to leave out", field(model("exclude"), { label: "Lines to leave out", optional: true, parse: parseNumbers, size: "word", hint: "17; 41" })),
+      labelled("Lines to leave out", field(model("exclude"), { label: "Lines to leave out", optional: true, parse: (text) => parseNumbers(text.replaceAll(",", " ").replaceAll(";", " ")), size: "word", hint: "17; 41" })),
       labelled("Suspect results", choice(model("keep_suspect"), "Suspect results", [["", "leave out of the fit"], ["true", "keep: they are right"]], Boolean)),
       labelled("Scatter in the results", choice(model("scatter"), "Scatter in the results",
         [["", "may be real or numerical"], ["real", "real: the ground has it too"], ["numerical", "numerical: only the solver has it"]])),
       labelled("Beyond the runs", choice(model("extrapolate"), "Beyond the runs",
-        [["", "assume nothing"], ["true", "assume a smooth response (the report says so)"]], Boolean))));
+        [["", "assume nothing"], ["true", "assume a smooth response (the report says so)"]], Boolean))),
+    faultsOf(model("exclude")),
+    state.checkError.includes("exclude") && h("p", { class: "fault" }, state.checkError),
+    h("p", { class: "note" }, "Leave out a line only when you have found the fault in that run. A run that failed may show a real collapse."));
 }
 
 function otherModel() {
@@ -135,6 +138,7 @@ export function runsPage() {
     heading("Runs", "Check that the numbers are those of your spreadsheet, and say which columns are inputs and which are results.",
       filePicker("Another table…", takeFiles, "choose-table")),
     faultList(faultsUnder(["model"])),
+    state.checkError && faultsUnder(["model"]).length === 0 && h("p", { class: "fault" }, `The results cannot be checked: ${state.checkError}`),
     runs && summary(runs),
     runs && warnings(runs.warnings),
     runs && runsTable(runs),

@@ -25,13 +25,14 @@ function chosenName() {
 /** @param {string[]} replace */
 function save(replace) {
   inTurn(async () => {
-    const { inTheWay, written, study } = /** @type {SaveReply} */ (await post("save", { name: chosenName().trim(), replace }));
+    const { inTheWay, written, notRenewed, study } = /** @type {SaveReply} */ (await post("save", { name: chosenName().trim(), replace }));
     if (inTheWay.length > 0) {
       askToReplace(inTheWay, replace);
       return;
     }
     history.replaceState(null, "", link("save", study));
-    Object.assign(state, { path: study, error: "", notice: `Saved ${written.join(", ")}.` });
+    const error = notRenewed.length ? `From an earlier save, and perhaps out of date: ${notRenewed.join(", ")}. Work them out again, and save.` : "";
+    Object.assign(state, { path: study, error, notice: `Saved ${written.join(", ")}.` });
     state.study = await get("study");
   });
 }
@@ -43,6 +44,7 @@ function save(replace) {
 function askToReplace(files, agreed) {
   openDialog(files.length === 1 ? "Replace this file?" : "Replace these files?", () => [
     h("ul", null, files.map(({ name, changed }) => h("li", null, h("strong", null, name), `, last changed ${when(changed)}`))),
+    state.study?.overtaken && h("p", { class: "fault" }, `Another program has changed ${state.path}. Replacing it loses those changes.`),
     h("p", null, "To keep what is there, cancel and give another name."),
     answers([{ words: "Replace", id: "replace", act: () => save([...agreed, ...files.map(({ name }) => name)]) }]),
   ]);

@@ -38,9 +38,10 @@ export function takeFiles(files) {
     return;
   }
   openDialog(`What is ${files[0].name} for?`, () => [
-    h("p", null, "This study keeps its variables and limits if it takes the new table. The old table and your work stay in the folder either way."),
+    h("p", null, "Whichever you choose, the old table and your work stay in the folder."),
     answers([
-      { words: "Use it in this study", id: "use-table", act: () => sendFiles("table", files) },
+      { words: "Replace this study's table", id: "use-table", act: () => sendFiles("table", files) },
+      { words: "Add its runs to that table", id: "add-runs", off: !state.study?.basis, act: () => sendFiles("check-runs", files) },
       { words: "Start a new study", id: "new-study", act: startStudy },
     ]),
   ]);

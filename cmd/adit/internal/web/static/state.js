@@ -10,8 +10,9 @@ export const state = {
   folder: /** @type {FolderView | null} */ (null),
   study: /** @type {StudyView | null} */ (null),
   runs: /** @type {RunsView | null} */ (null),
-  /** How far the checks of the table have come: "running", "done", or why they could not be made. */
-  checks: "",
+  checking: false,
+  /** Why the results in the table could not be checked. */
+  checkError: "",
   job: /** @type {Job | null} */ (null),
   outcomes: /** @type {Partial<Record<JobKind, OutcomeView | null>>} */ ({}),
   preview: /** @type {PreviewView | null} */ (null),
@@ -35,10 +36,21 @@ export function onChange(drawPage) {
   draw = drawPage;
 }
 
-/** @param {Partial<typeof state>} [changes] */
+let isDrawn = true;
+
+/**
+ * Drawing waits for the current task, since it can itself fire an event, such as blur, that updates.
+ * @param {Partial<typeof state>} [changes]
+ */
 export function update(changes = {}) {
   Object.assign(state, changes);
-  draw();
+  if (isDrawn) {
+    isDrawn = false;
+    queueMicrotask(() => {
+      isDrawn = true;
+      draw();
+    });
+  }
 }
 
 /**

@@ -1,19 +1,21 @@
 // The dialog that fits a distribution to pasted laboratory tests.
 
-import { answers, openDialog, table, warnings } from "./blocks.js";
+import { answers, openDialog, table } from "./blocks.js";
 import { labelled, valueOf } from "./fields.js";
+import { extrasAt } from "./law.js";
 import { h } from "./preact/preact.js";
 import { messageOf, post } from "./server.js";
-import { update } from "./state.js";
-import { countOf, replacing, textOf, valueAt } from "./values.js";
+import { state, update } from "./state.js";
+import { countOf, replacing, textOf } from "./values.js";
 import { edit } from "./work.js";
 
+/** @import { ComponentChildren } from "./preact/preact.js" */
 /** @import { FitView } from "./types.js" */
 
 /** @param {string} variable */
 export function fitTests(variable) {
   const key = ["variables", variable];
-  let request = { variable, pasted: "", family: "" };
+  let request = { variable, pasted: "", family: "", decimal: "" };
   /** @type {{fit?: FitView, error?: string, to?: typeof request}} */
   let reply = {};
 
@@ -28,16 +30,24 @@ export function fitTests(variable) {
     }
   }
 
-  // Tests with no unit in their heading are in the one that the variable has.
-  const keys = () => ({ dist: "", ...reply.fit?.keys, unit: reply.fit?.keys.unit ?? valueAt([...key, "unit"]) });
+  // Tests with no unit in their heading are in the one that the variable has. Bounds hold only in that unit.
+  function keys() {
+    const fitted = reply.fit?.keys ?? {};
+    const unit = state.study?.variables.find(({ name }) => name === variable)?.unit;
+    const { min, max, ...others } = extrasAt(key);
+    return { dist: "", ...fitted, ...((fitted.unit ?? unit) === unit && { min, max }), ...others, unit: fitted.unit ?? others.unit };
+  }
+
+  /** @type {(name: "family" | "decimal", label: string, options: string[]) => ComponentChildren} */
+  const setting = (name, label, options) => labelled(label,
+    h("select", { value: request[name], onChange: (/** @type {Event} */ event) => ask({ [name]: valueOf(event) }) },
+      h("option", { value: "" }, "automatic"), options.map((option) => h("option", { value: option }, option))));
 
   /** @param {FitView} fit */
   const findings = (fit) => [
-    labelled("Family", h("select", { id: "family", value: request.family, onChange: (/** @type {Event} */ event) => ask({ family: valueOf(event) }) },
-      h("option", { value: "" }, "as adit advises"), fit.families.map((family) => h("option", { value: family }, family)))),
     h("p", { id: "fitted" }, `From ${countOf(fit.count, "test")}: `, h("strong", null,
       Object.entries(keys()).filter(([, value]) => value !== undefined).map(([name, value]) => `${name} = ${textOf(value)}`).join(", "))),
-    warnings(fit.warnings),
+    fit.warnings.map((message) => h("p", { class: "warning" }, message)),
     fit.tables.map((view) => table(view)),
   ];
 
@@ -48,6 +58,7 @@ export function fitTests(variable) {
         onInput: (/** @type {Event} */ event) => ask({ pasted: valueOf(event) }),
       }),
       h("div", { tabIndex: 0, "aria-live": "polite" },
+        h("div", { class: "row" }, setting("family", "Family", reply.fit?.families ?? [request.family].filter(Boolean)), setting("decimal", "Decimal mark", ["point", "comma"])),
         reply.fit ? findings(reply.fit) : h("p", null, "Paste a column of results from Excel. A cell may be a bound such as >60, or a range such as 10-20."),
         reply.error && h("p", { class: "fault" }, reply.error))),
     answers([{ words: "Use this distribution", id: "use-fit", off: !reply.fit || reply.to !== request, act: () => edit(replacing(key, keys())) }]),

@@ -69,6 +69,7 @@
 /**
  * @typedef {object} OutcomeView
  * @property {string} id
+ * @property {JobRequest} request
  * @property {string} basis
  * @property {string} conclusion
  * @property {LimitView[]} limits
@@ -77,9 +78,10 @@
  * @property {SectionView[]} sections
  */
 
+/** @typedef {{kind: JobKind, runs?: number, quantity?: string, sd?: number}} JobRequest */
 /** @typedef {{basis: string, limits: LimitView[]}} PreviewView */
 /** @typedef {{kind: JobKind, running: boolean, stage: string, done: number, total: number, cancelled: boolean, error: string}} Job */
-/** @typedef {{count: number, families: string[], tables: TableView[], warnings: WarningView[], keys: Values}} FitView */
-/** @typedef {{inTheWay: {name: string, changed: string}[], written: string[], study: string}} SaveReply */
+/** @typedef {{count: number, families: string[], tables: TableView[], warnings: string[], keys: Values}} FitView */
+/** @typedef {{inTheWay: {name: string, changed: string}[], written: string[], notRenewed: string[], study: string}} SaveReply */
 
 export {};

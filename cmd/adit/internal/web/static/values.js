@@ -80,7 +80,7 @@ export function textOf(value) {
  * @param {string} text
  */
 export function parseNumber(text) {
-  const plain = text.normalize("NFKC").replace("−", "-").trim();
+  const plain = text.replace(/[！-～]/g, (wide) => wide.normalize("NFKC")).replace("−", "-").trim();
   const mayBeThousands = /^[-+]?[1-9]\d{0,2},\d{3}$/.test(plain);
   const isNumber = /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(plain) && !mayBeThousands;
   const number = Number(plain.replace(",", "."));
@@ -93,9 +93,14 @@ export function parseFraction(text) {
   return /%\s*$/.test(text) && typeof percent === "number" ? round(percent / 100, 15) : parseNumber(text);
 }
 
-/** @param {string} text */
+/**
+ * Parts a list by one kind of separator alone, since any other may lie within a number. Commas cannot serve as both.
+ * @param {string} text
+ */
 export function parseNumbers(text) {
-  return text.split(/[;\s]+|,\s+|,$/).filter(Boolean).map(parseNumber);
+  const separator = ["\t", ";", ", "].find((mark) => text.includes(mark)) ?? " ";
+  const items = text.replace(/,\s*$/, "").split(separator).map((item) => item.trim()).filter(Boolean);
+  return items.map((item) => (separator === ", " && item.includes(",") ? item : parseNumber(item)));
 }
 
 /**
@@ -151,7 +156,7 @@ const stepOfSection = new Map([
  */
 export function stepOf(fault) {
   if (fault.key.length === 0 && state.study?.values) {
-    return !has(["variables"]) ? "ground" : !has(["limit"]) ? "limits" : "result";
+    return has(["variables"]) ? "limits" : "ground"; // what has no line lies between the limits
   }
   return stepOfSection.get(fault.key[0]) ?? "text";
 }

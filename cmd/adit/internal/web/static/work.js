@@ -4,7 +4,7 @@ import { Refusal, get, messageOf, post, showError } from "./server.js";
 import { current, state, update } from "./state.js";
 import { valueAt } from "./values.js";
 
-/** @import { Edit, Job, JobKind, Key, OutcomeView, RunsView, Step, StudyView } from "./types.js" */
+/** @import { Edit, Job, JobKind, JobRequest, Key, OutcomeView, RunsView, Step, StudyView } from "./types.js" */
 
 /**
  * @param {Step} step
@@ -48,9 +48,20 @@ export function inTurn(task) {
 async function recover(error) {
   showError(error);
   if (error instanceof Refusal && error.status === 409) {
-    state.typed.clear();
-    state.study = await get("study").catch(() => state.study);
+    await reread().catch(showError);
   }
+}
+
+/** Counts the changes from elsewhere. What was typed or queued before one of them is not for the study as it now stands. */
+let epoch = 0;
+
+async function reread() {
+  const study = /** @type {StudyView} */ (await get("study"));
+  if (state.study && study.revision !== state.study.revision) {
+    epoch++;
+    state.typed.clear();
+  }
+  state.study = study;
 }
 
 /** Once the server has everything, only the control with the focus keeps what was typed in it. */
@@ -67,6 +78,15 @@ export function forgetTyped() {
 
 /**
  * @param {string} route
+ * @param {unknown} content A function is called now, so that it sees what earlier changes have left.
+ */
+async function send(route, content) {
+  const study = /** @type {StudyView} */ (await post(route, typeof content === "function" ? content() : content));
+  Object.assign(state, { study, error: "", notice: study.notice });
+}
+
+/**
+ * @param {string} route
  * @param {unknown} [content]
  * @param {string} [id] Of the control. Its newer value replaces an older one that is still waiting.
  */
@@ -76,18 +96,50 @@ export function change(route, content, id) {
     update();
     return;
   }
-  const mine = { id: id ?? "", content };
+  const [mine, since] = [{ id: id ?? "", content }, epoch];
   inTurn(async () => {
     waiting = waiting === mine ? null : waiting;
-    const study = /** @type {StudyView} */ (await post(route, mine.content));
-    Object.assign(state, { study, error: "", notice: study.notice });
+    if (since === epoch) {
+      await send(route, mine.content);
+    }
   });
   waiting = mine;
 }
 
-/** @param {Edit[]} edits */
+let lastChoice = { id: "", leftRevision: "" };
+
+/**
+ * A change from a menu that takes values away. Arrow keys choose each option that they pass,
+ * so a choice first undoes the one just before it in the same menu.
+ * @param {string} id
+ * @param {string} route
+ * @param {() => unknown} content
+ */
+export function choose(id, route, content) {
+  inTurn(async () => {
+    if (lastChoice.id === id && lastChoice.leftRevision === state.study?.revision) {
+      await send("undo", null);
+    }
+    const before = state.study?.revision;
+    await send(route, content);
+    lastChoice = { id: state.study?.revision === before ? "" : id, leftRevision: state.study?.revision ?? "" };
+  });
+}
+
+/** @param {Edit[] | (() => Edit[])} edits */
 export function edit(edits) {
   change("edit", edits);
+}
+
+/**
+ * The focus leaves the button, where the next element's own will soon be.
+ * @param {Key} key
+ * @param {string} name
+ */
+export function remove(key, name) {
+  document.querySelector("h1")?.focus({ preventScroll: true });
+  edit([{ key }]);
+  inTurn(async () => (state.notice = state.error ? "" : `Removed ${name}. Undo brings it back.`));
 }
 
 /**
@@ -108,7 +160,7 @@ export function open(path) {
     runsShownFor = "";
     state.folder = await get("folder");
     if (path) {
-      state.study = await get("study");
+      await reread();
       await Promise.all([loadOutcome("run"), loadOutcome("suggest"), loadOutcome("alarm")]);
       watchJob().catch(showError);
     }
@@ -140,11 +192,11 @@ async function followRuns(study) {
   const { signal } = (runsRequest = new AbortController());
   try {
     const runs = /** @type {RunsView | null} */ (await get("runs", {}, signal));
-    update({ runs, checks: "running" });
-    update({ runs: runs && (await get("suspects", {}, signal)), checks: "done" });
+    update({ runs, checking: true, checkError: "" });
+    update({ runs: runs && (await get("suspects", {}, signal)), checking: false });
   } catch (error) {
     if (!signal.aborted) {
-      update({ checks: messageOf(error) });
+      update({ checking: false, checkError: messageOf(error) });
     }
   }
 }
@@ -177,7 +229,7 @@ async function loadOutcome(kind) {
   outcomes[kind] = /** @type {OutcomeView | null} */ (await get("outcome", { kind }));
 }
 
-/** @param {{kind: JobKind, runs?: number, quantity?: string, sd?: number}} request */
+/** @param {JobRequest} request */
 export function startJob(request) {
   if (state.job?.running) {
     return;
