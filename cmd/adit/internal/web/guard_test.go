@@ -94,35 +94,36 @@ func listing(t *testing.T, folder string) (names []string) {
 	return names
 }
 
-func TestNoFileOutsideTheFolderIsTouched(t *testing.T) {
+// besideSecrets enters a folder that has a study, beside one that must be neither read nor changed.
+func besideSecrets(t *testing.T) (c *client, outside string) {
+	t.Helper()
 	top := t.TempDir()
-	outside := filepath.Join(top, "outside")
+	outside = filepath.Join(top, "outside")
 	writeFile(t, filepath.Join(outside, "runs.csv"), strings.Replace(sums(), "b,", "secret,", 1))
 	writeFile(t, filepath.Join(outside, "other.toml"), `title = "secret"`)
 	writeFile(t, filepath.Join(top, "inside", "study.toml"), sumStudy)
 	t.Chdir(filepath.Join(top, "inside"))
 	writeFile(t, "runs.csv", sums())
-	for link, target := range map[string]string{
-		"door": "../outside", "link.csv": "../outside/runs.csv", "link.toml": "../outside/other.toml", "loose.toml": "../outside/new.toml",
-		"drafted.toml" + draftEnding: "../outside/other.toml", "taken-report.html": "../outside/other.toml",
-	} {
-		if err := os.Symlink(filepath.FromSlash(target), link); err != nil {
-			t.Skip("this system makes no links:", err)
+	before := listing(t, outside)
+	t.Cleanup(func() {
+		if after := listing(t, outside); !slices.Equal(after, before) {
+			t.Errorf("the files outside were %q, and are %q", before, after)
 		}
-	}
-	before, c := listing(t, outside), startServer(t)
+	})
+	return startServer(t), outside
+}
 
-	for _, path := range []string{"../outside/other.toml", filepath.Join(outside, "other.toml"), "door/other.toml", "link.toml", "drafted.toml", "runs.csv"} {
-		c.path = path
+func (c *client) wantNotOpened(studies ...string) {
+	c.Helper()
+	for _, c.path = range studies {
 		c.wantRefusal("study", nil, http.StatusBadRequest, "folder")
 	}
-	if studies := call[folderView](c, "folder", nil).Studies; len(studies) != 1 {
-		t.Errorf("the list of studies is %v", studies)
-	}
+}
 
-	here, _ := os.Getwd()
-	paths := []string{"../outside/runs.csv", filepath.ToSlash(outside) + "/runs.csv", "door/runs.csv", "link.csv", filepath.ToSlash(here) + "/door/../outside/runs.csv"}
-	for _, path := range paths {
+// wantNotRead names each table in every key that takes a path.
+func (c *client) wantNotRead(tables ...string) {
+	c.Helper()
+	for _, path := range tables {
 		for _, text := range []string{
 			strings.Replace(sumStudy, `"runs.csv"`, tomledit.Quote(path), 1),
 			strings.Replace(sumStudy, `"runs.csv"`, `["runs.csv", `+tomledit.Quote(path)+"]", 1),
@@ -132,25 +133,53 @@ func TestNoFileOutsideTheFolderIsTouched(t *testing.T) {
 			c.open("study.toml").change("text", text)
 			_, _, runs := c.send(c.request("runs", nil))
 			if faults := fmt.Sprint(c.view.Faults); !strings.Contains(faults, "the folder that the page may use") || c.view.Basis != "" || strings.Contains(runs, "secret") {
-				t.Errorf("%s\ngives the faults %s, and the runs %.100s", text, faults, runs)
+				c.Errorf("%s\ngives the faults %s, and the runs %.100s", text, faults, runs)
 			}
 			c.wantRefusal("job", jobRequest{Kind: jobRun}, http.StatusBadRequest, "the folder that the page may use")
 		}
 	}
+}
 
-	c.change("text", strings.Replace(sumStudy, `"runs.csv"`, tomledit.Quote(filepath.Join(here, "runs.csv")), 1))
-	c.work(jobRequest{Kind: jobRun})
-	for name, words := range map[string]string{"../outside/new": "cannot be the name", `door\new`: "cannot be the name", "link": "not a link", "loose": "not a link", "taken": "not a link"} {
-		c.wantRefusal("save", saveRequest{name, []string{"link.toml", "loose.toml", "taken-report.html"}}, http.StatusBadRequest, words)
+func TestNoPathLeadsOutside(t *testing.T) {
+	c, outside := besideSecrets(t)
+	c.wantNotOpened("../outside/other.toml", filepath.Join(outside, "other.toml"), "runs.csv")
+	c.wantNotRead("../outside/runs.csv", filepath.ToSlash(outside)+"/runs.csv")
+	if c.change("text", strings.Replace(sumStudy, `"runs.csv"`, tomledit.Quote(filepath.Join(c.server.folder.path, "runs.csv")), 1)); c.view.Basis == "" {
+		t.Errorf("a full path within the folder gives the faults %v", c.view.Faults)
 	}
-	for _, name := range []string{"../outside/runs.csv", `..\outside\runs.csv`, "link.csv", ".."} {
-		if study := call[opened](c, "upload", dropped(name, sums())).Study; !filepath.IsLocal(study) {
+	for _, name := range []string{"../outside/new", `..\outside\new`, ""} {
+		c.wantRefusal("save", saveRequest{Name: name}, http.StatusBadRequest, "cannot be the name")
+	}
+	for _, name := range []string{"../outside/runs.csv", `..\outside\runs.csv`, ".."} {
+		if study := call[opened](c, "upload", dropped(name, sums()+"6,6,12\n")).Study; !filepath.IsLocal(study) {
 			t.Errorf("%s became %s", name, study)
 		}
 	}
 	c.wantRefusal("example", "../outside/study.toml", http.StatusBadRequest, "no example")
-	if after := listing(t, outside); !slices.Equal(after, before) {
-		t.Errorf("the files outside were %q, and are %q", before, after)
+}
+
+func TestNoLinkLeadsOutside(t *testing.T) {
+	c, _ := besideSecrets(t)
+	for link, target := range map[string]string{
+		"door": "../outside", "link.csv": "../outside/runs.csv", "link.toml": "../outside/other.toml", "loose.toml": "../outside/new.toml",
+		"drafted.toml" + draftEnding: "../outside/other.toml", "taken-report.html": "../outside/other.toml",
+	} {
+		if err := os.Symlink(filepath.FromSlash(target), link); err != nil || !c.server.folder.has(link) { // Wine makes none, and says nothing
+			t.Skip("this system makes no links:", err)
+		}
+	}
+	c.wantNotOpened("door/other.toml", "link.toml", "drafted.toml")
+	if studies := call[folderView](c, "folder", nil).Studies; len(studies) != 1 {
+		t.Errorf("the list of studies is %v", studies)
+	}
+	c.wantNotRead("door/runs.csv", "link.csv", filepath.ToSlash(c.server.folder.path)+"/door/../outside/runs.csv")
+	c.change("text", sumStudy)
+	c.work(jobRequest{Kind: jobRun})
+	for _, name := range []string{"link", "loose", "taken"} {
+		c.wantRefusal("save", saveRequest{name, []string{"link.toml", "loose.toml", "taken-report.html"}}, http.StatusBadRequest, "not a link")
+	}
+	if study := call[opened](c, "upload", dropped("link.csv", sums())).Study; study != "link-v2.toml" {
+		t.Errorf("a table named as a link gives the study %s", study)
 	}
 }
 
