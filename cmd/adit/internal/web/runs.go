@@ -3,8 +3,10 @@ package web
 import (
 	"math"
 	"net/http"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/adit-tunnel/adit/cmd/adit/internal/scaffold"
 	"github.com/adit-tunnel/adit/dataset"
@@ -76,6 +78,7 @@ func (r reading) runsView(surrogate *models.Surrogate) runsView {
 		r.markLeftOut(marks, surrogate.Runs())
 		for _, w := range surrogate.Warnings() {
 			v.Warnings = append(v.Warnings, newWarningView(w.Code, w.Message))
+			markNamed(marks, table, w.Message)
 		}
 	}
 	for _, row := range rowsToShow(marks, len(table.Columns)) {
@@ -121,6 +124,25 @@ func (r reading) markLeftOut(marks []map[int]string, runs models.Runs) {
 			if hasNumber := !math.IsNaN(output.Runs[row]); hasNumber && !fitted[row] && (role != models.Unused || len(marks[row]) == 0) && !r.excludes(row) {
 				marks[row][output.Column] = "left out of the fit"
 			}
+		}
+	}
+}
+
+// namedCells finds the lines and the column in a warning such as: runs.csv lines 4, 17: 2 runs where "Y" is far from ...
+var namedCells = regexp.MustCompile(` (?:line|row|column)s? (\d+(?:, \d+)*)(?: and \d+ more)?: [\d,]+ runs? [^"]*("(?:[^"\\]|\\.)*")`)
+
+// markNamed marks the cells that a warning is about, though they were kept in the fit.
+func markNamed(marks []map[int]string, table *dataset.Table, message string) {
+	found := namedCells.FindStringSubmatch(message)
+	if found == nil {
+		return
+	}
+	name, _ := strconv.Unquote(found[2])
+	c, err := table.Index(name)
+	lines := strings.Split(found[1], ", ")
+	for row := range marks {
+		if err == nil && marks[row][c] == "" && slices.Contains(lines, strconv.Itoa(table.Line(row))) {
+			marks[row][c] = "see the warning"
 		}
 	}
 }

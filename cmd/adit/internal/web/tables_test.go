@@ -88,6 +88,10 @@ func TestSuspectCellsAreMarked(t *testing.T) {
 	if got, want := marks("suspects"), []string{"17 2 left out of the fit"}; !slices.Equal(got, want) {
 		t.Errorf("the marks are %q, want %q", got, want)
 	}
+	c.set(true, "model", "keep_suspect")
+	if got, want := marks("suspects"), []string{"17 2 see the warning"}; !slices.Equal(got, want) {
+		t.Errorf("with suspect runs kept, the marks are %q, want %q", got, want)
+	}
 }
 
 // withSupports has a column of text, and under each of its two kinds the same runs.

@@ -59,7 +59,8 @@ export function table(view, picture) {
 
 /** @param {WarningView[]} list */
 export function warnings(list) {
-  return list.map(({ title, message }) => h("div", { class: "warning" }, h("strong", null, title), h("p", null, message)));
+  return [...new Set(list.map(({ title }) => title))].map((title) => h("div", { class: "warning" },
+    h("strong", null, title), list.filter((warning) => warning.title === title).map(({ message }) => h("p", null, message))));
 }
 
 /**

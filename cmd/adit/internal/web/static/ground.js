@@ -32,7 +32,7 @@ function coverage({ runs, reach, outside, unit, curve }) {
   const target = Math.max(...(state.study?.limits.map((limit) => limit.target) ?? []));
   const isShort = Math.min(...distances) < target;
   return h("p", { class: isShort ? "caption caution" : "caption" },
-    `${range}. They reach ${below} down and ${above} up`, isShort ? `, short of the target of ${target}.` : ".");
+    `${range} (${below} down, ${above} up).`, isShort && ` That is short of the target of ${target}.`);
 }
 
 /**

@@ -133,8 +133,8 @@ export function limitPlot(sketch, failsAbove) {
       h("path", { class: "capacity", d: `M${at} 0V${base}${outline(curve, scale, size)}` }),
       h("text", { class: "side", x: edge + (failsAbove ? -4 : 4), y: 12, "text-anchor": failsAbove ? "end" : "start" }, "fails")),
     runs.map((run, i) => h("circle", { class: fails(run) ? "run failed" : "run", cx: columns[i] * dot, cy: base - dot / 2 - levels[i] * rise, r: dot / 2 - 0.3 })),
-    h("text", { class: "more", x: margin + 4, y: base - 24 }, offScale.start),
-    h("text", { class: "more", x: width - margin - 4, y: base - 24, "text-anchor": "end" }, offScale.end),
+    h("text", { class: "more", x: margin + 4, y: top + 10 }, offScale.start),
+    h("text", { class: "more", x: width - margin - 4, y: top + 10, "text-anchor": "end" }, offScale.end),
     axis(scale, base));
 }
 
