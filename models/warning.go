@@ -56,20 +56,30 @@ func placeByNumber(rows []int) string {
 	return listRows("run", rows, func(row int) int { return row + 1 }) + " of the model's table"
 }
 
+// listRows writes a stretch of five or more numbers as "2 to 28".
 func listRows(noun string, rows []int, number func(row int) int) string {
-	const mostListed = 60
-	var numbers []string
-	for _, row := range rows[:min(len(rows), mostListed)] {
-		numbers = append(numbers, strconv.Itoa(number(row)))
+	const mostListed, shortestStretch = 60, 5
+	if len(rows) > 1 {
+		noun += "s"
 	}
-	list := strings.Join(numbers, ", ")
-	switch {
-	case len(rows) == 1:
-		return noun + " " + list
-	case len(rows) > mostListed:
-		return fmt.Sprintf("%ss %s and %d more", noun, list, len(rows)-mostListed)
+	var items []string
+	for len(rows) > 0 && len(items) < mostListed {
+		item, length := strconv.Itoa(number(rows[0])), 1
+		for length < len(rows) && number(rows[length]) == number(rows[0])+length {
+			length++
+		}
+		if length >= shortestStretch {
+			item += " to " + strconv.Itoa(number(rows[length-1]))
+		} else {
+			length = 1
+		}
+		items, rows = append(items, item), rows[length:]
 	}
-	return noun + "s " + list
+	list := noun + " " + strings.Join(items, ", ")
+	if len(rows) > 0 {
+		return fmt.Sprintf("%s and %d more", list, len(rows))
+	}
+	return list
 }
 
 func countRuns(n int) string { return terminal.CountOf(n, "run") }

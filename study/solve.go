@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -204,7 +205,7 @@ func (s setup) solveByCommand(ctx context.Context, x [][]float64) (outcome, erro
 	}
 	for i, run := range runs {
 		if run.Failure != "" {
-			result.failures[i] = run.Failure + "; see " + run.Log
+			result.failures[i] = run.Failure + "; see " + fromStudy(s.file.Path, run.Log)
 		}
 		if run.Stored {
 			result.stored++
@@ -291,4 +292,13 @@ func tabulate(design *dataset.Table, inputs designInputs, result outcome) *Solve
 	warn("%d of %d runs failed, and stay in the table without results. A run that does not converge often means collapse, so look at each. The first is %s: %s",
 		solved.Failed, len(status), design.Place(first), result.failures[first])
 	return solved
+}
+
+// fromStudy gives a path from the study's folder if it lies within that, so that a table does not name this computer's folders.
+func fromStudy(studyPath, path string) string {
+	folder, _ := filepath.Abs(filepath.Dir(studyPath))
+	if relative, err := filepath.Rel(folder, path); err == nil && filepath.IsLocal(relative) {
+		return relative
+	}
+	return path
 }

@@ -17,8 +17,8 @@ import (
 func evidenceTable(r *study.Result) terminal.Table {
 	t := terminal.Table{
 		Title: "What the runs show", Header: []string{"Limit", "Runs in the tail", "Predicted well", "Shortest range"},
-		Notes: []string{"The tail is the worst cases, whose probability is that of the target. A pass needs at least 2 runs there " +
-			"that were predicted well, and every input's range as many sd out as the target beta."},
+		Notes: []string{"The tail is the worst cases, whose probability is that of the target. For a pass, at least 2 runs there, " +
+			"and at least half, must be predicted well. It also needs every input's range as many sd out as the target beta."},
 	}
 	for _, l := range r.Limits {
 		if s := l.Surrogate; s != nil {

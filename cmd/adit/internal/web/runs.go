@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"math"
 	"net/http"
 	"regexp"
@@ -128,8 +129,8 @@ func (r reading) markLeftOut(marks []map[int]string, runs models.Runs) {
 	}
 }
 
-// namedCells finds the lines and the column in a warning such as: runs.csv lines 4, 17: 2 runs where "Y" is far from ...
-var namedCells = regexp.MustCompile(` (?:line|row|column)s? (\d+(?:, \d+)*)(?: and \d+ more)?: [\d,]+ runs? [^"]*("(?:[^"\\]|\\.)*")`)
+// namedCells finds the lines and the column in a warning such as: runs.csv lines 4, 17 to 21: 6 runs where "Y" is far from ...
+var namedCells = regexp.MustCompile(` (?:line|row|column)s? (\d+(?:(?:,| to) \d+)*)(?: and \d+ more)?: [\d,]+ runs? [^"]*("(?:[^"\\]|\\.)*")`)
 
 // markNamed marks the cells that a warning is about, though they were kept in the fit.
 func markNamed(marks []map[int]string, table *dataset.Table, message string) {
@@ -139,10 +140,14 @@ func markNamed(marks []map[int]string, table *dataset.Table, message string) {
 	}
 	name, _ := strconv.Unquote(found[2])
 	c, err := table.Index(name)
-	lines := strings.Split(found[1], ", ")
-	for row := range marks {
-		if err == nil && marks[row][c] == "" && slices.Contains(lines, strconv.Itoa(table.Line(row))) {
-			marks[row][c] = "see the warning"
+	for stretch := range strings.SplitSeq(found[1], ", ") {
+		from, to, _ := strings.Cut(stretch, " to ")
+		first, _ := strconv.Atoi(from)
+		last, _ := strconv.Atoi(cmp.Or(to, from))
+		for row := range marks {
+			if line := table.Line(row); err == nil && marks[row][c] == "" && first <= line && line <= last {
+				marks[row][c] = "see the warning"
+			}
 		}
 	}
 }

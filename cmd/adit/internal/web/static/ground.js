@@ -16,19 +16,19 @@ import { edit, remove, set } from "./work.js";
 const mostlyOutside = 0.5;
 
 /** @param {Sketch} sketch */
-function coverage({ runs, reach, outside, unit, curve }) {
+function coverage({ runs, reach, outside, unit }) {
   if (runs.length === 0) {
     return null;
   }
   const range = `Runs: ${short(runs[0])} to ${short(runs[runs.length - 1])} ${unit}`.trim();
-  if (outside === null || (outside === 0 && curve.length === 0)) {
+  if (outside === null || outside === 0) {
     return h("p", { class: "caption" }, `${range}.`);
   }
   if (outside > mostlyOutside) {
     return h("p", { class: "caption bad" }, `${range}. ${round(100 * outside, 2)}% lies outside. Check the unit.`);
   }
   const distances = [-(reach[0] ?? -Infinity), reach[1] ?? Infinity];
-  const [below, above] = distances.map((distance) => (distance === Infinity ? "fully" : `${(Math.floor(10 * distance) / 10).toFixed(1)} sd`));
+  const [below, above] = distances.map((distance) => (distance === Infinity ? "all the way" : `${(Math.floor(10 * distance) / 10).toFixed(1)} sd`));
   const target = Math.max(...(state.study?.limits.map((limit) => limit.target) ?? []));
   const isShort = Math.min(...distances) < target;
   return h("p", { class: isShort ? "caption caution" : "caption" },

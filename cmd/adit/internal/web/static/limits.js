@@ -78,7 +78,7 @@ function sentence(key, { name, unit }) {
   const isNamed = kindAt(capacity) === "named";
   const isFixed = isNamed || kindAt(capacity) === "fixed";
   const unitKey = has([...capacity, "unit"]) ? [...capacity, "unit"] : [...key, "unit"];
-  const unitField = textField(unitKey, { label: `Unit of the capacity of ${name}`, optional: true, size: "unit", hint: unit });
+  const unitField = textField(unitKey, { label: `Unit of the capacity of ${name}`, optional: true, size: "unit", hint: unit || "unit" });
   const owner = `the capacity of ${name}`;
   return [
     h("div", { class: "sentence" }, start, isFixed ? [field(capacity, { label: `Capacity of ${name}` }), !isNamed && unitField] : "its capacity"),

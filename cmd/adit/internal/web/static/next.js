@@ -65,7 +65,7 @@ function readingRow(key) {
       menu(key, { label: `Kind of ${name}`, value: kind, options: second ? readingKinds.filter(([own]) => own === kind) : readingKinds, choose }),
       field([...key, kind], { label: `Value of ${name}` }),
       second && [`and ${second}`, field([...key, second], { label: `Second bound of ${name}` })],
-      textField([...key, "unit"], { label: `Unit of ${name}`, optional: true, size: "unit", hint: unitOf(valueAt([...key, "quantity"])) }),
+      textField([...key, "unit"], { label: `Unit of ${name}`, optional: true, size: "unit", hint: unitOf(valueAt([...key, "quantity"])) || "unit" }),
       "with an sd of", field([...key, "sd"], { label: `Error of ${name}`, optional: kind !== "value" }),
       removeButton(key, name)),
     faultsOf(key));
