@@ -20,13 +20,12 @@ var programs = map[string]func(){"adit": func() { os.Exit(Main(os.Args[1:], os.S
 
 func TestMain(m *testing.M) { testscript.Main(m, programs) }
 
-func waitForFiles(pattern string) bool {
+func waitForFiles(pattern string) {
 	for end := time.Now().Add(5 * time.Minute); time.Now().Before(end); time.Sleep(50 * time.Millisecond) {
 		if found, _ := filepath.Glob(pattern); len(found) > 0 {
-			return true
+			return
 		}
 	}
-	return false
 }
 
 func TestScripts(t *testing.T) {

@@ -80,6 +80,8 @@ func fromTableToSavedStudy(v *visit) {
 	v.waitFor("#verdicts", "Verdict")
 	v.until(`[...document.querySelectorAll("figure img")].every(image => image.naturalWidth > 0) && document.querySelector("figure img")`)
 	first := v.cells("#verdicts")
+	evaluate[bool](v, `(document.querySelector("#verdicts").kept = true, dispatchEvent(new Event("focus")))`)
+	v.until(`document.querySelector("#verdicts")?.kept`) // coming back from Excel does not take the reader's place away
 
 	v.keys("input[type=range]", strings.Repeat(kb.ArrowRight, 10))
 	v.waitFor("#preview[aria-busy=false]", "This is no verdict")

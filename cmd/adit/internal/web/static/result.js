@@ -36,7 +36,7 @@ function preview() {
   const last = (/** @type {string} */ name) => state.outcomes.run?.limits.find((limit) => limit.name === name)?.betaText ?? "–";
   const highest = 8; // no model means anything beyond a Pf of 1e-15
   const rows = limits.map(({ name, target, beta, betaText }) => [name, target?.toFixed(2) ?? "–", last(name), Number(beta) > highest ? `> ${highest}` : betaText]);
-  const isFresh = shown?.basis === study?.basis && state.pending === 0;
+  const isFresh = shown?.basis === study?.basis && state.changing === 0;
   return h("div", { id: "preview", class: "preview", "aria-busy": !isFresh && !previewError },
     h("p", { class: "conclusion" }, h("span", { class: "badge caution" }, "Preview"), " This is no verdict. Run the analysis before you rely on it."),
     previewError && h("p", { class: "fault" }, previewError),

@@ -18,8 +18,9 @@ export const state = {
   preview: /** @type {PreviewView | null} */ (null),
   previewError: "",
 
-  /** Changes that are on their way to the server. */
+  /** The tasks in the queue for the server, and how many of them change the study. */
   pending: 0,
+  changing: 0,
   /** What stands in a control until the server has it and the focus has left. */
   typed: /** @type {Map<string, string>} */ (new Map()),
   /** Entries that are no part of the study, such as the name to save under. */
@@ -59,5 +60,5 @@ export function update(changes = {}) {
  */
 export function current(kind) {
   const outcome = state.outcomes[kind];
-  return outcome && outcome.basis !== "" && outcome.basis === state.study?.basis && state.pending === 0 ? outcome : null;
+  return outcome && outcome.basis !== "" && outcome.basis === state.study?.basis && state.changing === 0 ? outcome : null;
 }

@@ -44,6 +44,15 @@ export function inTurn(task) {
   return queue;
 }
 
+/**
+ * No result counts as current while such a task waits.
+ * @param {() => Promise<void>} task
+ */
+function changeInTurn(task) {
+  state.changing++;
+  inTurn(() => task().finally(() => state.changing--));
+}
+
 /** @param {unknown} error */
 async function recover(error) {
   showError(error);
@@ -97,7 +106,7 @@ export function change(route, content, id) {
     return;
   }
   const [mine, since] = [{ id: id ?? "", content }, epoch];
-  inTurn(async () => {
+  changeInTurn(async () => {
     waiting = waiting === mine ? null : waiting;
     if (since === epoch) {
       await send(route, mine.content);
@@ -116,7 +125,7 @@ let lastChoice = { id: "", leftRevision: "" };
  * @param {() => unknown} content
  */
 export function choose(id, route, content) {
-  inTurn(async () => {
+  changeInTurn(async () => {
     if (lastChoice.id === id && lastChoice.leftRevision === state.study?.revision) {
       await send("undo", null);
     }
@@ -157,7 +166,7 @@ export function open(path) {
       Object.assign(state, { path, study: null, runs: null, job: null, outcomes: {}, preview: null, previewError: "", error: "" });
       state.entries.clear();
     }
-    runsShownFor = "";
+    tableMayHaveChanged = true;
     state.folder = await get("folder");
     if (path) {
       await reread();
@@ -175,7 +184,13 @@ function followStudy() {
 }
 
 let runsShownFor = "";
+let tableMayHaveChanged = false;
 let runsRequest = new AbortController();
+
+/** @param {RunsView | null} runs */
+function numbersOf(runs) {
+  return JSON.stringify([runs?.count, runs?.columns, runs?.rows.map(({ cells, excluded }) => [cells, excluded])]);
+}
 
 /**
  * Checking the table trains its surrogate, so that is ready by the time the other steps are filled in.
@@ -184,16 +199,20 @@ let runsRequest = new AbortController();
 async function followRuns(study) {
   const roles = [...study.variables, ...study.outputs].map(({ name, column }) => [name, column, typeof valueAt(["variables", name])]);
   const shownFor = JSON.stringify([study.path, valueAt(["model"]), valueAt(["analysis", "seed"]), roles]);
-  if (shownFor === runsShownFor) {
+  if (shownFor === runsShownFor && !tableMayHaveChanged) {
     return;
   }
+  const shownBefore = shownFor === runsShownFor ? state.runs : null;
   runsShownFor = shownFor;
+  tableMayHaveChanged = false;
   runsRequest.abort();
   const { signal } = (runsRequest = new AbortController());
   try {
     const runs = /** @type {RunsView | null} */ (await get("runs", {}, signal));
-    update({ runs, checking: true, checkError: "" });
-    update({ runs: runs && (await get("suspects", {}, signal)), checking: false });
+    if (!shownBefore || numbersOf(runs) !== numbersOf(shownBefore)) { // or else the marks would blink
+      update({ runs, checking: true, checkError: "" });
+    }
+    update({ runs: runs && (await get("suspects", {}, signal)), checking: false, checkError: "" });
   } catch (error) {
     if (!signal.aborted) {
       update({ checking: false, checkError: messageOf(error) });
@@ -247,7 +266,7 @@ export function cancelJob() {
 const pollMilliseconds = 150;
 
 async function watchJob() {
-  for (const path = state.path; ; await new Promise((wake) => setTimeout(wake, pollMilliseconds))) {
+  for (const path = state.path; path === state.path; await new Promise((wake) => setTimeout(wake, pollMilliseconds))) {
     const job = /** @type {Job | null} */ (await get("job"));
     if (job && !job.running) {
       await loadOutcome(job.kind);
