@@ -1,0 +1,104 @@
+package web
+
+import (
+	"bytes"
+	"mime"
+	"net/http"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/adit-tunnel/adit/cmd/adit/internal/report"
+	"github.com/adit-tunnel/adit/dataset"
+	"github.com/adit-tunnel/adit/internal/fault"
+	"github.com/adit-tunnel/adit/internal/terminal"
+	"github.com/adit-tunnel/adit/study"
+)
+
+// A product is a file made from the outcome of a job. Its name is that of the study, with an ending.
+type product struct {
+	kind, ending string
+	write        func(o *outcome, studyPath, path string) error
+}
+
+var (
+	savedProducts = []product{
+		{jobRun, "-report.html", writeReport},
+		{jobRun, "-results.xlsx", func(o *outcome, studyPath, path string) error {
+			return dataset.WriteWorkbook(path, report.Sheets([]*study.Result{o.resultAs(studyPath)}))
+		}},
+		{jobAlarm, "-alarms.html", writeReport},
+		{jobAlarm, "-alarms.xlsx", func(o *outcome, studyPath, path string) error {
+			return dataset.WriteWorkbook(path, report.AlarmSheets(o.resultAs(studyPath)))
+		}},
+	}
+	checkRunsProduct = product{jobSuggest, "-check-runs.xlsx", func(o *outcome, _, path string) error { return dataset.Write(path, o.planned) }}
+)
+
+// resultAs gives the result under the name that its study is saved by.
+func (o *outcome) resultAs(studyPath string) *study.Result {
+	result := *o.result
+	result.Study.Path = studyPath
+	return &result
+}
+
+// writeReport names the command that gives the same numbers.
+func writeReport(o *outcome, studyPath, path string) error {
+	describe, args := report.ForRun, []string{o.request.Kind, studyPath}
+	if o.request.Kind == jobAlarm {
+		describe, args = report.ForAlarms, append(args, "--quantity", o.request.Quantity, "--sd", terminal.Rounded(o.request.SD, 15))
+	}
+	var page bytes.Buffer
+	if err := describe(o.resultAs(studyPath)).WriteHTML(&page, report.CommandLine(args)); err != nil {
+		return err
+	}
+	return os.WriteFile(path, page.Bytes(), 0o600)
+}
+
+// render gives what write puts in a file of that name.
+func (f folder) render(name string, write func(path string) error) (file, error) {
+	rendered := file{name: name}
+	err := f.withScratch(name, func(path string) (err error) {
+		if err = write(path); err == nil {
+			rendered.content, err = f.root.ReadFile(path)
+		}
+		return err
+	})
+	return rendered, err
+}
+
+// produce gives no file unless the product's outcome is that of the study as it stands. The mutex must be held.
+func (d *desk) produce(p product, r reading, studyPath string) ([]file, error) {
+	o := d.outcomes[p.kind]
+	if o == nil || o.basis == "" || o.basis != r.basis() {
+		return nil, nil
+	}
+	made, err := d.folder.render(stemOf(filepath.Base(studyPath))+p.ending, func(path string) error { return p.write(o, studyPath, path) })
+	return []file{made}, err
+}
+
+func (d *desk) download(request *http.Request) (any, error) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	r, err := d.read()
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range append(slices.Clone(savedProducts), checkRunsProduct) {
+		if p.ending != request.URL.Query().Get("ending") {
+			continue
+		}
+		made, err := d.produce(p, r, d.path)
+		if made != nil {
+			return made[0], err
+		}
+	}
+	return nil, fault.Inputf("the study has changed since that was worked out; run it again")
+}
+
+func (f file) send(w http.ResponseWriter) {
+	w.Header().Set("Content-Type", contentTypes[filepath.Ext(f.name)])
+	w.Header().Set("Content-Disposition", mime.FormatMediaType("inline", map[string]string{"filename": f.name}))
+	w.Header().Set("Content-Security-Policy", filePolicy)
+	_, _ = w.Write(f.content) // a browser that has left needs no answer
+}

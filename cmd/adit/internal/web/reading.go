@@ -1,0 +1,53 @@
+package web
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/adit-tunnel/adit/study"
+)
+
+// A reading is the text of a study at one moment, and what adit makes of it.
+type reading struct {
+	*study.Draft
+	text   string
+	values map[string]any // nil if the text is not TOML
+}
+
+func revisionOf(text string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(text))) }
+
+// basis changes whenever the text does, or a file that it names. It is empty for a study that cannot be analysed.
+func (r reading) basis() string {
+	if r.Study == nil {
+		return ""
+	}
+	hash := sha256.New()
+	fmt.Fprint(hash, revisionOf(r.text))
+	for _, path := range r.Study.Files()[1:] {
+		opened, err := os.Open(path) // the editor has allowed it
+		if err != nil {
+			return ""
+		}
+		size, err := io.Copy(hash, opened)
+		if errors.Join(err, opened.Close()) != nil {
+			return ""
+		}
+		fmt.Fprint(hash, size)
+	}
+	return fmt.Sprintf("%x", hash.Sum(nil))
+}
+
+// model is the value of a key of [model], or nil.
+func (r reading) model(key string) any {
+	section, _ := r.values["model"].(map[string]any)
+	return section[key]
+}
+
+// modelList is the value of a key of [model] that holds a list.
+func (r reading) modelList(key string) []any {
+	list, _ := r.model(key).([]any)
+	return list
+}
