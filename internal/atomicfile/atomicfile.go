@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/adit-tunnel/adit/internal/fault"
 )
@@ -53,6 +54,15 @@ func WriteBytes(path string, content []byte) error {
 	return Write(path, func(w io.Writer) error {
 		_, err := w.Write(content)
 		return err
+	})
+}
+
+// Replaces reports whether writing to path would replace one of the others, under whatever name.
+func Replaces(path string, others []string) bool {
+	target, err := os.Stat(path)
+	return err == nil && target.Mode().IsRegular() && slices.ContainsFunc(others, func(name string) bool {
+		other, err := os.Stat(name)
+		return err == nil && os.SameFile(target, other)
 	})
 }
 

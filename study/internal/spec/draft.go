@@ -5,7 +5,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/adit-tunnel/adit/internal/fault"
 	"github.com/adit-tunnel/adit/limitstates"
 	"github.com/adit-tunnel/adit/models"
 )
@@ -34,9 +33,9 @@ func (f *File) FromNormal(v Variable) (func(z float64) float64, error) {
 	if v.IsNumber() {
 		return func(float64) float64 { return v.Value }, nil
 	}
-	dist, err := v.Law.dist(f, v.Unit)
+	dist, err := f.distOf(v)
 	if err != nil {
-		return nil, fault.Inputf("%s: %w", v.Place, err)
+		return nil, err
 	}
 	return dist.FromNormal, nil
 }

@@ -139,6 +139,15 @@ func (f *File) readCorrelation(t table) {
 	f.Correlations = append(f.Correlations, prob.Correlation{A: between[0], B: between[1], Rho: t.number("rho"), Kind: prob.CorrelationKind(kind)})
 }
 
+// distOf builds the distribution of a variable that has one. An error starts with its place.
+func (f *File) distOf(v Variable) (prob.Dist, error) {
+	dist, err := v.Law.dist(f, v.Unit)
+	if err != nil {
+		return dist, fault.Inputf("%s: %w", v.Place, err)
+	}
+	return dist, nil
+}
+
 // RandomVariables builds the distributions of [variables].
 func (f *File) RandomVariables() ([]prob.Variable, error) {
 	var variables []prob.Variable
@@ -146,9 +155,9 @@ func (f *File) RandomVariables() ([]prob.Variable, error) {
 		if v.Law == nil {
 			continue
 		}
-		dist, err := v.Law.dist(f, v.Unit)
+		dist, err := f.distOf(v)
 		if err != nil {
-			return nil, fault.Inputf("%s: %w", v.Place, err)
+			return nil, err
 		}
 		variables = append(variables, prob.Variable{Name: v.Name, Dist: dist})
 	}
@@ -180,9 +189,9 @@ func (f *File) Median(v Variable) (float64, error) {
 		}
 		return values[0], nil
 	}
-	dist, err := v.Law.dist(f, v.Unit)
+	dist, err := f.distOf(v)
 	if err != nil {
-		return 0, fault.Inputf("%s: %w", v.Place, err)
+		return 0, err
 	}
 	return dist.FromNormal(0), nil
 }

@@ -70,14 +70,8 @@ func checkOutput(path string, inputs ...string) error {
 	if _, err := os.Stat(filepath.Dir(path)); err != nil {
 		return fault.Inputf("cannot write %s: its folder does not exist; create it or choose another", path)
 	}
-	output, err := os.Stat(path)
-	if err != nil || !output.Mode().IsRegular() {
-		return nil
-	}
-	for _, name := range inputs {
-		if input, err := os.Stat(name); err == nil && os.SameFile(input, output) {
-			return fault.Inputf("%s is an input of this command, and would be overwritten; choose another name", path)
-		}
+	if atomicfile.Replaces(path, inputs) {
+		return fault.Inputf("%s is an input of this command, and would be overwritten; choose another name", path)
 	}
 	return nil
 }

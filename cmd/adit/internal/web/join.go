@@ -25,10 +25,8 @@ func (r reading) join(returned *dataset.Table) (j joinedRuns, err error) {
 	var inputs, results []int
 	for c, column := range r.Table.Columns {
 		role := r.roleOf(c)
-		for _, output := range r.Outputs {
-			if output.Column == c {
-				column.Unit = output.Unit // the study may state one that the table lacks
-			}
+		if at := inColumn(r.Outputs, c); at >= 0 {
+			column.Unit = r.Outputs[at].Unit // the study may state one that the table lacks
 		}
 		aligned, err := align(column, role, returned)
 		if err != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/adit-tunnel/adit/cmd/adit/internal/scaffold"
 	"github.com/adit-tunnel/adit/dataset"
 	"github.com/adit-tunnel/adit/internal/numeric"
+	"github.com/adit-tunnel/adit/internal/warning"
 	"github.com/adit-tunnel/adit/models"
 )
 
@@ -73,7 +74,7 @@ func (r reading) runsView(surrogate *models.Surrogate) runsView {
 	marks := markUnread(table, v.Columns)
 	if surrogate == nil {
 		for _, note := range table.Notes {
-			v.Warnings = append(v.Warnings, newWarningView("data", note))
+			v.Warnings = append(v.Warnings, newWarningView(warning.Data, note))
 		}
 	} else {
 		r.markLeftOut(marks, surrogate.Runs())

@@ -4,12 +4,12 @@ import (
 	"bytes"
 	"maps"
 	"net/http"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/adit-tunnel/adit/internal/atomicfile"
 	"github.com/adit-tunnel/adit/internal/fault"
 )
 
@@ -108,10 +108,7 @@ func (d *desk) inTheWay(files []file, agreed []string, r reading) ([]existingFil
 		if err != nil {
 			continue
 		}
-		if r.Study != nil && slices.ContainsFunc(r.Study.Files()[1:], func(input string) bool {
-			other, err := os.Stat(input)
-			return err == nil && os.SameFile(info, other)
-		}) {
+		if r.Study != nil && atomicfile.Replaces(path, r.Study.Files()[1:]) {
 			return nil, fault.Inputf("%s is a file that the study reads, and would be overwritten; choose another name", f.name)
 		}
 		if old, _ := d.folder.read(path); !bytes.Equal(old, f.content) && !slices.Contains(agreed, f.name) {

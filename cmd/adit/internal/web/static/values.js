@@ -123,7 +123,7 @@ export function countOf(count, noun) {
  * @param {Key} key
  * @param {Key} prefix
  */
-export function startsWith(key, prefix) {
+function startsWith(key, prefix) {
   return prefix.every((name, i) => key[i] === name);
 }
 
