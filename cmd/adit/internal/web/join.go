@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -130,7 +131,9 @@ func align(column dataset.Column, role string, returned *dataset.Table) (dataset
 		name = column.Name
 	}
 	own, rows := withText(column), returned.Rows()
-	isConstant := !slices.ContainsFunc(numeric.UpTo(len(own.Values)), func(row int) bool { return cellText(own, row) != cellText(own, 0) })
+	isConstant := !slices.ContainsFunc(numeric.UpTo(len(own.Values)), func(row int) bool {
+		return cmp.Compare(own.Values[row], own.Values[0]) != 0 || cellText(own, row) != cellText(own, 0)
+	})
 	switch isNeeded := role == roleResult || role == roleInput && !isConstant; {
 	case !returned.Has(name) && !isNeeded && isConstant:
 		return dataset.Column{Name: name, Values: slices.Repeat(own.Values[:1], rows), Text: slices.Repeat(own.Text[:1], rows)}, nil

@@ -88,7 +88,7 @@ func (d *desk) setRole(request *http.Request) (any, error) {
 		if after := d.understand(text); after.Table != nil {
 			r = after
 		}
-		if r.roleOf(wanted.Column) == roleResult && wanted.Role != roleInput {
+		if r.roleOf(wanted.Column) == roleResult && wanted.Role != roleInput && wanted.Role != roleResult {
 			return "", fault.Inputf("a limit or a reading uses %s; change or remove that first", r.Table.Columns[wanted.Column].Name)
 		}
 		return tomledit.Apply(text, r.withRole(wanted)...)

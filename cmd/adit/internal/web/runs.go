@@ -94,7 +94,8 @@ func (r reading) runsView(surrogate *models.Surrogate) runsView {
 }
 
 func (r reading) excludes(row int) bool {
-	return row < r.Table.Rows() && slices.Contains(r.modelList("exclude"), any(int64(r.Table.Line(row))))
+	isItsLine := func(line any) bool { return line == int64(r.Table.Line(row)) || line == float64(r.Table.Line(row)) } // a study may write 5.0
+	return row < r.Table.Rows() && slices.ContainsFunc(r.modelList("exclude"), isItsLine)
 }
 
 // markUnread marks, by row and column, each cell of an input or a result that holds no number.

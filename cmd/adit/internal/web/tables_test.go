@@ -200,3 +200,27 @@ func TestLinesLeftOutBelongToOneTable(t *testing.T) {
 		t.Errorf("with another table, the notice is %q and the study\n%s", c.view.Notice, c.view.Text)
 	}
 }
+
+func TestALineLeftOutAsADecimalStaysOut(t *testing.T) {
+	c := newClient(t, map[string]string{"runs.csv": sums(), "study.toml": strings.Replace(sumStudy, "no_log", "exclude = [5.0]\nno_log", 1)}).open("study.toml")
+	if c.change("check-runs", dropped("new.csv", "a,b,Y\n7,8,15\n")); !strings.Contains(c.view.Text, "exclude = [5") {
+		t.Errorf("with the new runs, the study is\n%s", c.view.Text)
+	}
+}
+
+func TestAnInputThatVariesInItsLastDigitsIsNotFilledIn(t *testing.T) {
+	table := "a,b,Y\n"
+	for i := range 36 {
+		table += fmt.Sprintf("%d,100000000.%d,%d\n", i%6, i/6, i%6+i/6)
+	}
+	c := newClient(t, map[string]string{"runs.csv": table, "study.toml": sumStudy}).open("study.toml")
+	c.wantRefusal("check-runs", dropped("new.csv", "a,Y\n7,8\n"), http.StatusBadRequest, `no column "b"`)
+}
+
+func TestAnInputThatALimitUsesCanBecomeAResult(t *testing.T) {
+	study := sumStudy + "[[limit]]\nname = 'own'\nresponse = 'b'\ncapacity = 4\n"
+	c := newClient(t, map[string]string{"runs.csv": sums(), "study.toml": study}).open("study.toml")
+	if c.change("role", roleRequest{Column: 1, Role: roleResult}); c.roles() != "input result result" {
+		t.Errorf("the roles are %s", c.roles())
+	}
+}
