@@ -70,7 +70,7 @@ func (v *visit) do(actions ...chromedp.Action[chromedp.Void]) {
 
 func evaluate[T any](v *visit, format string, args ...any) T {
 	v.Helper()
-	result, err := chromedp.Run(v.tab, chromedp.Evaluate[T](fmt.Sprintf(format, args...)))
+	result, err := chromedp.Run(v.tab, chromedp.Evaluate[T](fmt.Sprintf(format, args...), chromedp.EvalAwaitPromise))
 	if err != nil {
 		v.Fatal(err)
 	}
@@ -106,11 +106,15 @@ func (v *visit) cells(selector string) [][]string {
 
 func labelled(label string) string { return fmt.Sprintf("[aria-label=%q]", label) }
 
-// keys goes to a control that the Tab key can reach, and types. So every visit shows that the page works by keyboard.
+// focus goes to a control that the Tab key can reach. So every visit shows that the page works by keyboard.
+func (v *visit) focus(selector string) {
+	v.Helper()
+	v.until(`(e => e && e.tabIndex >= 0 && e.ariaDisabled !== "true" && (e.focus(), e.select?.(), true))(document.querySelector(%q))`, selector)
+}
+
 func (v *visit) keys(selector, keys string) {
 	v.Helper()
-	v.until(`(e => e && e.tabIndex >= 0 && e.ariaDisabled !== "true")(document.querySelector(%q))`, selector)
-	evaluate[bool](v, "(e => (e.focus(), e.select?.(), true))(document.querySelector(%q))", selector)
+	v.focus(selector)
 	v.do(chromedp.KeyEvent(keys))
 }
 
@@ -140,6 +144,25 @@ func (v *visit) goTo(step string) {
 	}
 	v.press("#step-" + step)
 	v.until(`location.hash.endsWith(%q) && document.activeElement.localName === "h1"`, step)
+}
+
+// setAddress returns once the page has heard of it.
+func (v *visit) setAddress(hash string) {
+	v.Helper()
+	evaluate[bool](v, `new Promise(heard => (addEventListener("hashchange", () => heard(true), { once: true }), location.hash = %q))`, hash)
+}
+
+// whileHeldUp keeps back the page's calls of fetch or setTimeout until act ends, as a busy computer might.
+func (v *visit) whileHeldUp(function string, act func()) {
+	v.Helper()
+	evaluate[bool](v, `(real => {
+		const gate = Promise.withResolvers();
+		window.%[1]s = (...args) => gate.promise.then(() => real(...args));
+		window.release = () => (window.%[1]s = real, gate.resolve(), gate.promise);
+		return true;
+	})(window.%[1]s)`, function)
+	act()
+	evaluate[bool](v, "release().then(() => new Promise(wake => setTimeout(wake, 0, true)))")
 }
 
 func (v *visit) drop(path string) {

@@ -23,14 +23,12 @@ func TestThePageInABrowser(t *testing.T) {
 	if err := chromedp.Do(browser, chromedp.Navigate("about:blank")); err != nil { // so that each visit is a tab of this one
 		t.Fatal(err)
 	}
-	for name, test := range map[string]func(*visit){
-		"from a dropped table to a saved study": fromTableToSavedStudy,
-		"check runs and readings":               checkRunsAndReadings,
-		"mistakes, cancelling and a restart":    mistakesCancellingAndARestart,
-		"names stay text":                       namesStayText,
-	} {
-		t.Run(name, func(t *testing.T) { test(newVisit(browser, t)) })
-	}
+	run := func(name string, test func(*visit)) { t.Run(name, func(t *testing.T) { test(newVisit(browser, t)) }) }
+	run("from a dropped table to a saved study", fromTableToSavedStudy)
+	run("check runs and readings", checkRunsAndReadings)
+	run("mistakes, cancelling and a restart", mistakesCancellingAndARestart)
+	run("a user who is quicker than the page", quickerThanThePage)
+	run("names stay text", namesStayText)
 }
 
 // onCommandLine runs adit in the page's folder, as its report says to.
@@ -234,6 +232,57 @@ func mistakesCancellingAndARestart(v *visit) {
 	v.press("#replace")
 	if v.waitFor("#notice", "Saved endless.toml."); readText(v.T, path) != strings.Replace(endlessStudy, "sd = 1", "sd = 2", 1) {
 		v.Errorf("the saved study is\n%s", readText(v.T, path))
+	}
+}
+
+func quickerThanThePage(v *visit) {
+	v.write("first.toml", endlessStudy)
+	second := v.write("second.toml", endlessStudy)
+	v.do(chromedp.Reload())
+	v.press(`a[href*="first.toml"]`)
+	v.waitFor("header", "first.toml")
+	v.goTo("ground")
+
+	v.whileHeldUp("setTimeout", func() {
+		v.press("#close")
+		v.focus(`a[href*="first.toml"]`)
+	})
+	if focused := evaluate[string](v, "document.activeElement.textContent"); focused != "first.toml" {
+		v.Fatalf("the focus was taken from the link to %q", focused)
+	}
+
+	const comeBack = `dispatchEvent(new Event("focus"))`
+	v.whileHeldUp("fetch", func() {
+		evaluate[bool](v, comeBack)
+		v.setAddress("study=first.toml&step=ground")
+		evaluate[bool](v, comeBack)
+	})
+	v.wantOpen("first.toml")
+
+	v.whileHeldUp("fetch", func() {
+		evaluate[bool](v, comeBack)
+		v.setAddress("study=second.toml&step=ground")
+		v.setAddress("study=first.toml&step=ground")
+	})
+	v.wantOpen("first.toml")
+
+	v.whileHeldUp("fetch", func() {
+		evaluate[bool](v, comeBack)
+		v.setAddress("study=second.toml&step=ground")
+		evaluate[bool](v, "(document.querySelector(%q).focus(), true)", labelled("sd of R"))
+		v.do(chromedp.KeyEvent("5"))
+	})
+	v.wantOpen("second.toml")
+	if _, err := os.Stat(second + ".adit-draft"); err == nil {
+		v.Error("what was typed over the first study changed the second")
+	}
+}
+
+func (v *visit) wantOpen(path string) {
+	v.Helper()
+	v.until("true")
+	if shown := evaluate[string](v, `document.querySelector("header small")?.textContent ?? ""`); shown != path {
+		v.Fatalf("the address names %s, and the page shows %q", path, shown)
 	}
 }
 

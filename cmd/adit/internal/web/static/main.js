@@ -12,7 +12,7 @@ import { startPage, takeFiles } from "./start.js";
 import { current, onChange, state, update } from "./state.js";
 import { textPage } from "./text.js";
 import { countOf, has, stepOf, textOf, valueAt } from "./values.js";
-import { analyse, change, followPreview, go, link, open } from "./work.js";
+import { analyse, change, go, link, open, refresh } from "./work.js";
 
 /** @import { ComponentChildren } from "./preact/preact.js" */
 /** @import { Step, StudyView } from "./types.js" */
@@ -120,15 +120,12 @@ function page() {
 async function followAddress() {
   /** @type {HTMLElement | null} */ (document.activeElement)?.blur(); // a field's last change is for the study that it is in
   const query = new URLSearchParams(location.hash.slice(1));
-  const path = query.get("study") ?? "";
   update({ step: /** @type {Step} */ (query.get("step") ?? "runs"), notice: "" });
-  if (path !== state.path || !state.study) {
-    await open(path);
-  }
-  followPreview();
-  await new Promise((drawn) => setTimeout(drawn));
-  document.querySelector("h1")?.focus({ preventScroll: true });
   scrollTo(0, 0);
+  await open(query.get("study") ?? "");
+  if (document.activeElement === document.body) { // or else the user has been quicker
+    document.querySelector("h1")?.focus({ preventScroll: true });
+  }
 }
 
 /** @param {File[]} files */
@@ -152,7 +149,7 @@ onChange(() => {
   document.title = [textOf(valueAt(["title"])), "adit"].filter(Boolean).join(" – ");
 });
 addEventListener("hashchange", followAddress);
-addEventListener("focus", () => open(state.path)); // the table may have been changed in Excel
+addEventListener("focus", refresh); // the table may have been changed in Excel
 addEventListener("paste", paste);
 addEventListener("dragover", (event) => event.preventDefault());
 addEventListener("drop", (event) => {

@@ -30,6 +30,7 @@ let waiting = null;
 
 /**
  * Runs tasks one after another, since each builds on the text that the last one left.
+ * Its promise settles just after the page has been drawn, before any key or click.
  * @param {() => Promise<unknown>} task
  */
 export function inTurn(task) {
@@ -44,13 +45,23 @@ export function inTurn(task) {
   return queue;
 }
 
+let epoch = 0;
+
+/** Another study, or a change from elsewhere, has come. What was typed or queued before is not meant for it. */
+function dropChanges() {
+  epoch++;
+  waiting = null;
+  state.typed.clear();
+}
+
 /**
  * No result counts as current while such a task waits.
  * @param {() => Promise<void>} task
  */
 function changeInTurn(task) {
+  const since = epoch;
   state.changing++;
-  inTurn(() => task().finally(() => state.changing--));
+  inTurn(() => (since === epoch ? task() : Promise.resolve()).finally(() => state.changing--));
 }
 
 /** @param {unknown} error */
@@ -61,14 +72,10 @@ async function recover(error) {
   }
 }
 
-/** Counts the changes from elsewhere. What was typed or queued before one of them is not for the study as it now stands. */
-let epoch = 0;
-
 async function reread() {
   const study = /** @type {StudyView} */ (await get("study"));
   if (state.study && study.revision !== state.study.revision) {
-    epoch++;
-    state.typed.clear();
+    dropChanges();
   }
   state.study = study;
 }
@@ -105,12 +112,10 @@ export function change(route, content, id) {
     update();
     return;
   }
-  const [mine, since] = [{ id: id ?? "", content }, epoch];
-  changeInTurn(async () => {
+  const mine = { id: id ?? "", content };
+  changeInTurn(() => {
     waiting = waiting === mine ? null : waiting;
-    if (since === epoch) {
-      await send(route, mine.content);
-    }
+    return send(route, mine.content);
   });
   waiting = mine;
 }
@@ -159,21 +164,35 @@ export function set(key, value) {
   change("edit", [{ key, value }], JSON.stringify(key));
 }
 
-/** @param {string} path Of a study, or "" for none. */
+/**
+ * Which study is open is known only once the tasks before this one have ended.
+ * @param {string} path Of a study, or "" for none.
+ */
 export function open(path) {
   return inTurn(async () => {
     if (path !== state.path) {
-      Object.assign(state, { path, study: null, runs: null, job: null, outcomes: {}, preview: null, previewError: "", error: "" });
+      dropChanges();
       state.entries.clear();
+      update({ path, study: null, runs: null, job: null, outcomes: {}, preview: null, previewError: "", error: "" });
     }
-    tableMayHaveChanged = true;
-    state.folder = await get("folder");
-    if (path) {
-      await reread();
-      await Promise.all([loadOutcome("run"), loadOutcome("suggest"), loadOutcome("alarm")]);
-      watchJob().catch(showError);
+    if (!state.study) {
+      await load();
     }
   });
+}
+
+export function refresh() {
+  inTurn(load);
+}
+
+async function load() {
+  tableMayHaveChanged = true;
+  state.folder = await get("folder");
+  if (state.path) {
+    await reread();
+    await Promise.all([loadOutcome("run"), loadOutcome("suggest"), loadOutcome("alarm")]);
+    watchJob().catch(showError);
+  }
 }
 
 function followStudy() {
@@ -224,7 +243,7 @@ let previewing = false;
 let previewedBasis = "";
 
 /** Asks for one preview at a time, and then for that of the latest study. */
-export async function followPreview() {
+async function followPreview() {
   const basis = state.study?.basis;
   const isShown = state.step === "result" && state.outcomes.run?.basis !== basis && !state.job?.running;
   if (previewing || !basis || !isShown || (basis === previewedBasis && (state.preview || state.previewError))) {
