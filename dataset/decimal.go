@@ -38,8 +38,8 @@ func markOf(text string) (mark byte, ambiguous bool) {
 type evidence struct {
 	points, commas int  // cells that show each mark
 	grouped        bool // one of them also has thousands, as 1,234.5
-	doubt          *record
-	doubtfulComma  bool // some cell is like 1,234
+	ambiguous      *record
+	ambiguousComma bool // some cell is like 1,234
 	// A column such as 950, 1.200 would have been 950, 1.2 or 950.000, 1.200 if the point were decimal.
 	whole, endsInZero bool
 }
@@ -71,10 +71,10 @@ func (e *evidence) add(r *record, text string) {
 	switch {
 	case ambiguous:
 		hasComma := strings.Contains(text, ",")
-		if e.doubt == nil || hasComma && !e.doubtfulComma {
-			e.doubt = r
+		if e.ambiguous == nil || hasComma && !e.ambiguousComma {
+			e.ambiguous = r
 		}
-		e.doubtfulComma = e.doubtfulComma || hasComma
+		e.ambiguousComma = e.ambiguousComma || hasComma
 		e.endsInZero = e.endsInZero || strings.HasSuffix(text, "0")
 	case mark == point:
 		e.points++
@@ -115,16 +115,16 @@ func (g *grid) settleNotation(given byte) error {
 			n.mark = point
 		case shown[comma]:
 			n.mark = comma
-		case g.delimiter == ';' || e.doubtfulComma || g.delimiter != ',' && e.whole && e.endsInZero:
+		case g.delimiter == ';' || e.ambiguousComma || g.delimiter != ',' && e.whole && e.endsInZero:
 		default:
 			n = notation{mark: point, assumed: true}
-			if fromExcel := g.delimiter == '\t' || g.delimiter == 0; fromExcel && e.doubt != nil && g.noted["point"] == 0 {
-				g.note("point", e.doubt.line, "the point in %q was taken to be decimal; --decimal settles it", e.doubt.at(g.columns[k].index).text)
+			if fromExcel := g.delimiter == '\t' || g.delimiter == 0; fromExcel && e.ambiguous != nil && g.noted["point"] == 0 {
+				g.note("point", e.ambiguous.line, "the point in %q was taken to be decimal; --decimal settles it", e.ambiguous.at(g.columns[k].index).text)
 			}
 		}
 		c := &g.columns[k]
-		if c.notation = n; n.mark == 0 && e.doubt != nil {
-			return g.ambiguous(c, e.doubt)
+		if c.notation = n; n.mark == 0 && e.ambiguous != nil {
+			return g.ambiguous(c, e.ambiguous)
 		}
 	}
 	if given == comma || given == 0 && shown[comma] {

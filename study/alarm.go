@@ -187,7 +187,7 @@ func (m *monitor) setAlarms(ctx context.Context, r *Result, made []bayes.Reading
 		}
 		l.Alarm = fromAlarm(found, needed)
 		l.Alarm.Quantity, l.Alarm.Unit, l.Alarm.SD = quantity.Name, quantity.Unit, Number(sd)
-		if err := m.doubtAlarm(ctx, l, k, found); err != nil {
+		if err := m.checkAlarm(ctx, l, k, found); err != nil {
 			return err
 		}
 		if l.Alarm.Doubt != "" {
@@ -218,8 +218,8 @@ func fromAlarm(found bayes.Alarm, needed bool) *Alarm {
 	return a
 }
 
-// doubtAlarm holds an alarm to the rules of a pass, among the cases in which it does not sound.
-func (m *monitor) doubtAlarm(ctx context.Context, l *LimitResult, k int, found bayes.Alarm) error {
+// checkAlarm holds an alarm to the rules of a pass, among the cases in which it does not sound.
+func (m *monitor) checkAlarm(ctx context.Context, l *LimitResult, k int, found bayes.Alarm) error {
 	l.Alarm.Doubt = l.unsettled
 	if l.Alarm.Status == AlarmNotNeeded && l.Verdict != Pass {
 		l.Alarm.Doubt = l.Reason

@@ -97,7 +97,7 @@ func (s setup) newResult(methods []string) (*Result, error) {
 	for _, note := range problem.Notes() {
 		result.warn(warning.Units, "%s", note)
 	}
-	result.warnOfSlips(s.file)
+	result.warnOfMistakes(s.file)
 	return result, nil
 }
 

@@ -80,8 +80,8 @@ func (s *Study) Design(ctx context.Context, o DesignOptions) (*Design, error) {
 		default:
 			short = append(short, f.Name)
 		}
-		if f.doubt != "" {
-			design.Warnings = append(design.Warnings, Warning{warning.Data, f.doubt})
+		if f.warning != "" {
+			design.Warnings = append(design.Warnings, Warning{warning.Data, f.warning})
 		}
 	}
 	if short != nil {

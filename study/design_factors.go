@@ -24,7 +24,7 @@ type factor struct {
 	spec.Variable
 	levels   []float64
 	at       func(share float64) float64 // from one end of its span, at 0, to the other, at 1; nil if levels are given
-	doubt    string
+	warning  string
 	heldBack bool        // its span is cut to what is plausible
 	laws     []prob.Dist // of a random input: one, or one for each end of a design range that moves it
 }
@@ -153,7 +153,7 @@ func randomFactor(v spec.Variable, laws []prob.Dist, sd float64) factor {
 		f.at = evenly(low, high)
 	}
 	if f.at(0) < 0 && dist.FromNormal(-2) > 0 {
-		f.doubt = fmt.Sprintf("%s goes down to %.3g at %v sd. If it cannot be negative, give it a min or a lognormal law, or lower --sd.", v.Name, f.at(0), sd)
+		f.warning = fmt.Sprintf("%s goes down to %.3g at %v sd. If it cannot be negative, give it a min or a lognormal distribution, or lower --sd.", v.Name, f.at(0), sd)
 	}
 	return f
 }

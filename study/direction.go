@@ -56,9 +56,9 @@ func (r *Result) checkDirections(file *spec.File, outputs [][]float64) {
 		if check.Members != nil || file.Limits[k].Fails != "" {
 			continue
 		}
-		found := slipInComparison(file.Limits[k], named, r.Problem.CapacityAt(k, 0))
+		found := reversalInComparison(file.Limits[k], named, r.Problem.CapacityAt(k, 0))
 		if file.Limits[k].G != "" {
-			found = slipInMargin(file.Limits[k], named)
+			found = reversalInMargin(file.Limits[k], named)
 		}
 		if found.reason != "" {
 			limit.unsettled = found.reason
@@ -104,8 +104,8 @@ func (q quantity) negativeAgainst(capacity float64) bool {
 	return capacity > 0 && (q.quantile(0.95) < 0 || q.quantile(0.75) < 0 && q.quantile(0.05) < -capacity)
 }
 
-// A slip is a doubt about a limit's direction, in two sentences. The zero value is no doubt.
-type slip struct{ reason, remedy string }
+// A reversal says why a limit seems to fail the other way, and what to do. It is empty if the direction seems right.
+type reversal struct{ reason, remedy string }
 
 // The reasons name no number, so that the points of a sweep share them.
 const (
@@ -115,10 +115,10 @@ const (
 	oneNegative  = "%s is negative and its capacity is positive, so the larger it is in size, the safer it counts."
 )
 
-// slipInComparison examines a limit with a response and a capacity, whose median is NaN if it is an output.
-func slipInComparison(limit spec.Limit, named map[string]quantity, capacity float64) slip {
+// reversalInComparison examines a limit with a response and a capacity, whose median is NaN if it is an output.
+func reversalInComparison(limit spec.Limit, named map[string]quantity, capacity float64) reversal {
 	if limit.Response == "" && limit.Bolts == nil {
-		return slip{} // the other tunnel limit states take magnitudes
+		return reversal{} // the other tunnel limit states take magnitudes
 	}
 	response := named[limit.Uses[0]]
 	if math.IsNaN(capacity) {
@@ -127,37 +127,37 @@ func slipInComparison(limit spec.Limit, named map[string]quantity, capacity floa
 	const state = `Add fails = "below" to the limit, or fails = "above" if it is right as it stands.`
 	switch {
 	case terms.IsResistance(response.name, response.unit, capacity):
-		return slip{fmt.Sprintf(smallIsSafe, response.name), state}
+		return reversal{fmt.Sprintf(smallIsSafe, response.name), state}
 	case capacity < 0 && response.quantile(0.5) < 0:
-		return slip{fmt.Sprintf(bothNegative, response.name), state}
+		return reversal{fmt.Sprintf(bothNegative, response.name), state}
 	case response.negativeAgainst(capacity):
-		return slip{
+		return reversal{
 			fmt.Sprintf(oneNegative, response.name),
 			`Make the capacity negative and add fails = "below", or add fails = "above" if the limit is right as it stands.`,
 		}
 	}
-	return slip{}
+	return reversal{}
 }
 
-// slipInMargin examines each way to fail that a margin g holds.
-func slipInMargin(limit spec.Limit, named map[string]quantity) slip {
+// reversalInMargin examines each way to fail that a margin g holds.
+func reversalInMargin(limit spec.Limit, named map[string]quantity) reversal {
 	g, err := expr.Compile(limit.G, limit.Uses)
 	if err != nil {
-		return slip{} // the problem would not have been built
+		return reversal{} // the problem would not have been built
 	}
 	if g.IsCondition() {
-		return slip{"g is a condition, so it is 0, and fails, wherever that condition is false.", "Write a margin that falls to 0 at failure, as in 4 - Y."}
+		return reversal{"g is a condition, so it is 0, and fails, wherever that condition is false.", "Write a margin that falls to 0 at failure, as in 4 - Y."}
 	}
 	used := make([]quantity, len(limit.Uses))
 	for j, name := range limit.Uses {
 		used[j] = named[name]
 	}
 	for _, branch := range g.Branches() {
-		if reason := doubtOfTerms(termsOf(branch, used)); reason != "" {
-			return slip{reason, "g must fall to 0 at failure: correct it, or write the limit with response, capacity and fails."}
+		if reason := reversalInTerms(termsOf(branch, used)); reason != "" {
+			return reversal{reason, "g must fall to 0 at failure: correct it, or write the limit with response, capacity and fails."}
 		}
 	}
-	return slip{}
+	return reversal{}
 }
 
 // A marginTerm is a random quantity in a margin, with all else at its median.
@@ -190,9 +190,9 @@ func termsOf(g *expr.Program, used []quantity) []marginTerm {
 	return found
 }
 
-// doubtOfTerms gives a reason where a margin can be read as a response against a capacity, and seems reversed.
+// reversalInTerms gives a reason where a margin can be read as a response against a capacity, and seems reversed.
 // The response is the only output or the only variable; or else either of two quantities that pull opposite ways.
-func doubtOfTerms(all []marginTerm) string {
+func reversalInTerms(all []marginTerm) string {
 	responses := numeric.Keep(all, func(t marginTerm) bool { return t.output || len(all) == 1 })
 	if len(responses) == 1 {
 		t := responses[0]

@@ -54,8 +54,8 @@ func (l *LimitResult) chooseBasis(methods []string) {
 	}
 	narrowest := math.Inf(1)
 	for _, name := range methods {
-		if m := l.Methods[name]; m.PfCI != nil && (l.Basis == "" || m.doubt() < narrowest) {
-			l.Basis, narrowest = name, m.doubt()
+		if m := l.Methods[name]; m.PfCI != nil && (l.Basis == "" || m.relativeWidth() < narrowest) {
+			l.Basis, narrowest = name, m.relativeWidth()
 		}
 	}
 	for _, name := range method.Approximations() {
@@ -65,9 +65,9 @@ func (l *LimitResult) chooseBasis(methods []string) {
 	}
 }
 
-// doubt ranks sampled estimates: by the relative width of the interval, which
+// relativeWidth ranks sampled estimates: by the width of the interval over its upper end, which
 // is below 1 when a failure was seen, and then bounds by their tightness.
-func (m MethodResult) doubt() float64 {
+func (m MethodResult) relativeWidth() float64 {
 	low, high := float64(m.PfCI[0]), float64(m.PfCI[1])
 	switch {
 	case math.IsNaN(low) || math.IsNaN(high):

@@ -49,7 +49,7 @@ func wordsOf(name string) []string { return words.FindAllString(plain(name), -1)
 // Alike reports whether two names differ only in case, width, spacing, full stops and hyphens.
 func Alike(a, b string) bool { return strings.Join(wordsOf(a), "") == strings.Join(wordsOf(b), "") }
 
-// isMistyped reports whether name is like known, or differs from it by slips of the finger.
+// isMistyped reports whether name is like known, or differs from it by a few typing errors.
 func isMistyped(name, known string) bool {
 	return Alike(name, known) || slices.EqualFunc(wordsOf(name), wordsOf(known), isMistypedWord)
 }
@@ -58,28 +58,28 @@ func isMistyped(name, known string) bool {
 // (range95), at one end (loguniform, sind, gelu), or by much of a short word (median for mean, cov for cos).
 func isMistypedWord(word, known string) bool {
 	const (
-		lettersPerSlip = 4 // inside a word
-		mostSlips      = 2
+		lettersPerTypo = 4 // inside a word
+		mostTypos      = 2
 		leastNoun      = 3 // letters, so that Es is not taken for the plural of E
 		leastStart     = 5 // letters of a word that is cut short, as lognorm is
 	)
 	a, b := fold(word), fold(known)
-	slips := distance(a, b)
+	typos := distance(a, b)
 	switch {
 	case word == known:
 		return true
-	case !unicode.IsLetter(a[0]) || slips > mostSlips:
+	case !unicode.IsLetter(a[0]) || typos > mostTypos:
 		return false
 	case slices.Equal(slices.Compact(fold(word)), slices.Compact(fold(known))): // a letter is doubled
 		return true
-	case slips == 1 && slices.Equal(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b))): // two are swapped
+	case typos == 1 && slices.Equal(slices.Sorted(slices.Values(a)), slices.Sorted(slices.Values(b))): // two are swapped
 		return true
 	case word == known+"s" || word+"s" == known:
 		return min(len(a), len(b)) >= leastNoun
 	case strings.HasPrefix(known, word):
 		return len(a) >= leastStart
 	}
-	return a[0] == b[0] && a[len(a)-1] == b[len(b)-1] && slips*lettersPerSlip <= len(b)
+	return a[0] == b[0] && a[len(a)-1] == b[len(b)-1] && typos*lettersPerTypo <= len(b)
 }
 
 // List quotes names and joins them with commas.

@@ -21,12 +21,12 @@ var (
 
 // A parser reads products and quotients of symbols, such as "kN m/m" or "N/mm²", from left to right.
 type parser struct {
-	tokens []string
-	doubt  string // why the text has two readings, and the remedy
-	failed bool
+	tokens    []string
+	ambiguity string // why the text has two readings, and the remedy
+	failed    bool
 }
 
-func parse(text string) (u unit, doubt string, ok bool) {
+func parse(text string) (u unit, ambiguity string, ok bool) {
 	const longest = 100 // bounds the depth of brackets
 	text = norm.NFKC.String(strings.ReplaceAll(text, "º", "°"))
 	if len(text) > longest {
@@ -34,7 +34,7 @@ func parse(text string) (u unit, doubt string, ok bool) {
 	}
 	p := parser{tokens: tokens.FindAllString(spellings.Replace(text), -1)}
 	u = p.product()
-	return u, p.doubt, !p.failed && len(p.tokens) == 0
+	return u, p.ambiguity, !p.failed && len(p.tokens) == 0
 }
 
 func (p *parser) next() (token string) {
@@ -55,7 +55,7 @@ func (p *parser) product() unit {
 			p.next()
 			power = 1
 		case power < 0:
-			p.doubt = "it is not clear what the / divides by; add brackets, as in kN/(m m)"
+			p.ambiguity = "it is not clear what the / divides by; add brackets, as in kN/(m m)"
 		}
 		result = result.times(p.factor(), power)
 	}
@@ -74,7 +74,7 @@ func (p *parser) factor() unit {
 		return p.lookup(parts[1]).times(symbols[strings.ToLower(parts[2])], power)
 	}
 	if symbol == "ms" && power < 0 {
-		p.doubt = "ms may be metres and seconds, or milliseconds; write m/s or 1/ms"
+		p.ambiguity = "ms may be metres and seconds, or milliseconds; write m/s or 1/ms"
 	}
 	return one.times(p.lookup(symbol), power)
 }
@@ -95,7 +95,7 @@ func (p *parser) lookup(symbol string) unit {
 	case symbol == "S" || symbol == "H" || symbol == "M": // as likely a label as a unit
 		known = false
 	case milli.MatchString(symbol):
-		p.doubt = "a small m means milli, but is often typed for mega; write M for mega, or convert the numbers to N or Pa"
+		p.ambiguity = "a small m means milli, but is often typed for mega; write M for mega, or convert the numbers to N or Pa"
 	}
 	p.failed = p.failed || !known
 	return u

@@ -72,13 +72,13 @@ func Factor(from, to string) (float64, error) {
 	if from == "" || to == "" || from == to {
 		return 1, nil
 	}
-	a, doubtFrom, knownFrom := parse(from)
-	b, doubtTo, knownTo := parse(to)
+	a, ambiguityFrom, knownFrom := parse(from)
+	b, ambiguityTo, knownTo := parse(to)
 	switch {
 	case !knownFrom || !knownTo:
 		return 0, fault.Inputf("no conversion is known from the unit %q to %q; convert the numbers yourself, and use the same unit for both", from, to)
-	case doubtFrom != "" || doubtTo != "":
-		return 0, fault.Inputf("the unit %q cannot be converted to %q: %s", from, to, cmp.Or(doubtFrom, doubtTo))
+	case ambiguityFrom != "" || ambiguityTo != "":
+		return 0, fault.Inputf("the unit %q cannot be converted to %q: %s", from, to, cmp.Or(ambiguityFrom, ambiguityTo))
 	case a.dimension != b.dimension:
 		return 0, fault.Inputf("the units %q and %q measure different things; correct one of them", from, to)
 	}

@@ -62,7 +62,7 @@ func System(n, atLeast int, margins ...string) *limitstates.Problem {
 	return Must(limitstates.New(d)).Only(len(margins))
 }
 
-// Must panics on an error, which in a test's own definitions is a slip of the pen.
+// Must panics on an error, which in a test's own definitions is a mistake in the test.
 func Must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)

@@ -97,8 +97,8 @@ func isCircleConstant(v spec.Variable) bool {
 	return v.IsNumber() && v.Design == nil && v.Unit == "" && v.Value >= 3.14 && v.Value <= 3.142
 }
 
-// Doubt says in a sentence what the author of a study with a built-in model may have overlooked. It is empty if nothing.
-func Doubt(f *spec.File) string {
+// Oversight says in a sentence what the author of a study with a built-in model may have overlooked. It is empty if nothing.
+func Oversight(f *spec.File) string {
 	if v, _ := f.Variable(pressureName); f.Model.Source != spec.FromBuiltin || !meansOwnPi(f) || isCircleConstant(v) {
 		return ""
 	}

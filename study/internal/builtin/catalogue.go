@@ -18,7 +18,7 @@ type tunnelValues struct {
 type parameter struct {
 	name, unit, meaning string
 	field               func(*tunnelValues) *float64
-	usual               [2]float64 // beyond these, a value with no stated unit is taken for a slip of units
+	usual               [2]float64 // beyond these, a value with no stated unit is taken for a mistake of units
 	with                string     // the parameter without which it has no effect
 	optional            bool
 	fallback            float64

@@ -60,8 +60,8 @@ const (
 	commaRemedy     = "write numbers with a decimal point and no thousands separator, as in 2.5, not with a decimal comma"
 )
 
-// slips are the ways in which people who do not know TOML go wrong, with their remedies.
-var slips = []struct {
+// commonMistakes are the ways in which people who do not know TOML go wrong, with their remedies.
+var commonMistakes = []struct {
 	pattern *regexp.Regexp
 	remedy  string
 }{
@@ -91,9 +91,9 @@ func (d *document) syntaxError(err error) error {
 	if strings.Contains(cause, "already") {
 		line, remedy = "", "remove or rename one of the two"
 	}
-	for _, slip := range slips {
-		if slip.pattern.MatchString(line) {
-			remedy = slip.remedy
+	for _, mistake := range commonMistakes {
+		if mistake.pattern.MatchString(line) {
+			remedy = mistake.remedy
 			break
 		}
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/adit-tunnel/adit/models"
 )
 
-func TestLikelySlipsAreWarnedOf(t *testing.T) {
+func TestLikelyMistakesAreWarnedOf(t *testing.T) {
 	// A settlement with the solver's sign, and so skewed that its mean is within 3 sd of 0.
 	settlement := models.Func([]models.Quantity{{Name: "q"}}, []models.Quantity{{Name: "Y"}}, func(x, y []float64) { y[0] = -x[0] })
 	for limit, want := range map[string]string{

@@ -12,8 +12,8 @@ import (
 	"github.com/adit-tunnel/adit/study/internal/spec"
 )
 
-// warnOfSlips points to what is valid in a study, but seldom what its author meant.
-func (r *Result) warnOfSlips(file *spec.File) {
+// warnOfMistakes points to what is valid in a study, but seldom what its author meant.
+func (r *Result) warnOfMistakes(file *spec.File) {
 	for name, law := range file.Laws {
 		r.warnOfPercentage(name, law)
 		r.warnOfGumbel(name, law)
@@ -21,8 +21,8 @@ func (r *Result) warnOfSlips(file *spec.File) {
 			r.warn(warning.Data, "%s: %s", name, note)
 		}
 	}
-	if doubt := builtin.Doubt(file); doubt != "" {
-		r.warn(warning.Unused, "%s", doubt)
+	if oversight := builtin.Oversight(file); oversight != "" {
+		r.warn(warning.Unused, "%s", oversight)
 	}
 	if file.Model.Source == spec.FromFile { // every other kind of model refuses these
 		r.warnOfUnused(file.Idle(), r.Problem.Model().Inputs())
