@@ -151,27 +151,28 @@ func (e *engineer) train(t *testing.T) *models.Surrogate {
 	return problems.Must(models.Train(t.Context(), table, o))
 }
 
-// study has a limit for each capacity and target.
-func (e *engineer) study(t *testing.T, capacities, targets []float64) *Study {
-	text := e.variablesText()
+// limits is a study with no model yet, and a limit for each capacity and target.
+func (m mechanism) limits(capacities, targets []float64) *Study {
+	text := m.variablesText()
 	for k, capacity := range capacities {
 		text += fmt.Sprintf("[[limit]]\nname = 'g%d'\nresponse = 'y'\nfails = 'above'\ncapacity = %v\ntarget_beta = %v\n", k, capacity, targets[k])
 	}
-	return problems.Must(Parse("s.toml", text)).WithModel(e.train(t))
+	return problems.Must(Parse("s.toml", text))
 }
+
+var calibrationOptions = Options{Methods: []string{"auto"}, CoV: 0.05, Samples: 1000}
 
 // play gives the limits for the table as it is, and after each round of ten suggested runs, while any is inconclusive.
 func (e *engineer) play(t *testing.T, capacities, targets []float64) (stages [][]LimitResult) {
 	const rounds = 3
-	options := Options{Methods: []string{"auto"}, CoV: 0.05, Samples: 1000}
 	for {
-		s := e.study(t, capacities, targets)
-		limits := problems.Must(s.Run(t.Context(), options)).Limits
+		s := e.limits(capacities, targets).WithModel(e.train(t))
+		limits := problems.Must(s.Run(t.Context(), calibrationOptions)).Limits
 		if stages = append(stages, limits); len(stages) > rounds || !slices.ContainsFunc(limits, func(l LimitResult) bool { return l.Verdict == Inconclusive }) {
 			return stages
 		}
 		var x [][]float64
-		for _, column := range problems.Must(s.Suggest(t.Context(), SuggestOptions{Options: options})).Table.Columns {
+		for _, column := range problems.Must(s.Suggest(t.Context(), SuggestOptions{Options: calibrationOptions})).Table.Columns {
 			x = append(x, column.Values)
 		}
 		e.add(x)
@@ -211,36 +212,43 @@ func (c *tally) String() string {
 		c.cases, c.falsePasses, c.falseFails, share(c.covered[0]), share(c.covered[1]), share(c.decided[0]), share(c.decided[1]), numeric.MidMedian(c.errors))
 }
 
-// TestCalibration gives the figures of docs/verdicts.md. With ADIT_LONG=tuning it takes the mechanisms that set the factors.
-func TestCalibration(t *testing.T) {
+// forEachMechanism takes the fresh ones, or with ADIT_LONG=tuning those that set the factors.
+func forEachMechanism(t *testing.T, try func(t *testing.T, seed int, m mechanism)) {
 	mechanisms := freshMechanisms
 	switch os.Getenv("ADIT_LONG") {
 	case "":
-		t.Skip("trains over a hundred models; set ADIT_LONG=1")
+		t.Skip("trains dozens of models; set ADIT_LONG=1")
 	case "tuning":
 		mechanisms = tuningMechanisms
 	}
-	truths, targets := []float64{1.5, 2.5, 3.3, 3.6, 4.15, 4.5}, []float64{2, 2, 3.8, 3.8, 3.8, 3.8}
-	tallies := map[string]*tally{}
-	var mutex sync.Mutex
 	t.Run("mechanism", func(t *testing.T) {
 		for seed, m := range mechanisms {
 			t.Run(m.name, func(t *testing.T) {
 				t.Parallel()
-				capacities := m.capacities(2_000_000, truths...)
-				for _, p := range plans {
-					stages := newEngineer(m, p, uint64(100+seed)).play(t, capacities, targets)
-					mutex.Lock()
-					for k, truth := range truths {
-						own := stagesOf(stages, k)
-						for _, key := range []string{"All", p.name, strings.ToLower(m.name), fmt.Sprint("β ", truth)} {
-							tallies[key] = cmp.Or(tallies[key], &tally{})
-							tallies[key].add(truth, own)
-						}
-					}
-					mutex.Unlock()
-				}
+				try(t, seed, m)
 			})
+		}
+	})
+}
+
+// TestCalibration gives the figures of docs/verdicts.md.
+func TestCalibration(t *testing.T) {
+	truths, targets := []float64{1.5, 2.5, 3.3, 3.6, 4.15, 4.5}, []float64{2, 2, 3.8, 3.8, 3.8, 3.8}
+	tallies := map[string]*tally{}
+	var mutex sync.Mutex
+	forEachMechanism(t, func(t *testing.T, seed int, m mechanism) {
+		capacities := m.capacities(2_000_000, truths...)
+		for _, p := range plans {
+			stages := newEngineer(m, p, uint64(100+seed)).play(t, capacities, targets)
+			mutex.Lock()
+			for k, truth := range truths {
+				own := stagesOf(stages, k)
+				for _, key := range []string{"All", p.name, strings.ToLower(m.name), fmt.Sprint("β ", truth)} {
+					tallies[key] = cmp.Or(tallies[key], &tally{})
+					tallies[key].add(truth, own)
+				}
+			}
+			mutex.Unlock()
 		}
 	})
 	for _, key := range slices.Sorted(maps.Keys(tallies)) {

@@ -108,6 +108,15 @@ func scattered(c, q float64, random *rand.Rand) string {
 	return fmt.Sprint(strain(c, q) + 6*random.NormFloat64())
 }
 
+// roughWhereSafe has a scatter of 3 near failure, and far more in the safest runs. Those add under 2% to Pf at a capacity of 88.
+func roughWhereSafe(c, q float64, random *rand.Rand) string {
+	sd := 3.0
+	if strain(c, q) < 45 {
+		sd = 12
+	}
+	return fmt.Sprint(strain(c, q) + sd*random.NormFloat64())
+}
+
 func withWater(c, q float64, random *rand.Rand) string {
 	water := 4 * random.Float64()
 	return fmt.Sprint(water, ",", strain(c, q)+water-2)
@@ -134,6 +143,7 @@ func TestOrdinaryTables(t *testing.T) {
 		"useless fit":             {ground{row: func(_, _ float64, r *rand.Rand) string { return scattered(30, 100, r) }, limits: limitAt(69, 2.3)}, Inconclusive, 1.5, 0, "weak"},
 		"scatter":                 {ground{runs: 300, row: scattered, model: linear, limits: limitAt(88, 3)}, Inconclusive, 2.8, 0, ""},
 		"real scatter":            {ground{runs: 300, row: scattered, model: linear + "scatter = 'real'", limits: limitAt(88, 1.5)}, Pass, 2.8, 0.15, ""},
+		"uneven scatter":          {ground{runs: 300, row: roughWhereSafe, model: linear + "scatter = 'real'", limits: limitAt(88, 3.2)}, Inconclusive, 28 / math.Hypot(8, 3), 0, ""},
 		"numerical scatter":       {ground{runs: 300, row: scattered, model: linear + "scatter = 'numerical'", limits: limitAt(88, 2.8)}, Pass, 3.5, 0.15, ""},
 		"filled with 0":           {ground{row: fill(0), limits: limitAt(84, 2.3)}, Inconclusive, 2, 0, "exactly 0"},
 		"filled with -999":        {ground{row: fill(-999), limits: limitAt(84, 2.3)}, Inconclusive, 2, 0, "exactly -999"},

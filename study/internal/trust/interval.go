@@ -10,7 +10,6 @@ import (
 	"github.com/adit-tunnel/adit/internal/numeric/colmajor"
 	"github.com/adit-tunnel/adit/internal/numeric/gauss"
 	"github.com/adit-tunnel/adit/models"
-	"github.com/adit-tunnel/adit/study/internal/spec"
 )
 
 // The weight of each kind of evidence in the band. They were set for a coverage of about 95%
@@ -104,23 +103,27 @@ func (a *assessment) band() (b band) {
 	resampledY, rivalY := a.variants(a.inputs, a.responses)
 	resampled, rivals, paths := changes(u, resampledY...), changes(u, rivalY...), changes(u, a.pathsBetweenLevels()...)
 	continued := changes(u, a.domain.continued(a.surrogate, a.inputs, a.responses))
-	lessScatter := changes(a.withLessScatter(), a.responses)
+	lessScatter, noScatter := changes(a.withScatterTimes(a.leastScatter()), a.responses), changes(a.withScatterTimes(0), a.responses)
 	shiftedReadings, exactReadings := a.readingErrors(b.depths, own)
 	for d, depth := range b.depths {
 		points := a.particles.between(depth-depthStep/2, depth+depthStep/2, probes)
 		e := a.errorNear(points)
 		common := max(commonShare, gauss.Z95*e.alike) * e.rms
 		scatter := math.Sqrt(max(e.rms*e.rms-e.rounding*e.rounding, 0))
+		overstated := 0.0
 		if a.Scatter != "" { // the misses are noise, which a fit averages out
 			common = numeric.Student95(e.runs) * e.rms / math.Sqrt(float64(e.runs))
-			scatter = a.scatterNotHeld(points, scatter)
+			scatter, overstated = a.compareScatter(points, scatter)
 		}
 		either := floats.Norm([]float64{
 			resampledFactor * numeric.MedianSize(resampled[d]), rivalFactor * rootMeanSquare(rivals[d]), pathFactor * rootMeanSquare(paths[d]),
 			common, lessScatter[d][0], shiftedReadings[d],
 		}, 2)
 		halfWidth := func(side float64) float64 {
-			width := floats.Norm([]float64{either, max(side*e.mean, 0), max(side*continued[d][0], 0), max(side*exactReadings[d], 0)}, 2)
+			width := either
+			for _, shift := range []float64{e.mean, continued[d][0], exactReadings[d], overstated * noScatter[d][0]} {
+				width = math.Hypot(width, max(side*shift, 0))
+			}
 			if !numeric.Finite(width) {
 				return math.MaxFloat64 / 2
 			}
@@ -156,40 +159,4 @@ func (a *assessment) variants(x, y [][]float64) (resampled, rivals [][][]float64
 		resampled, rivals = replace(resampled, k, resampledFits), replace(rivals, k, rivalFits)
 	}
 	return resampled, rivals
-}
-
-// scatterVariables lists those that stand for the real scatter of the outputs.
-func (a *assessment) scatterVariables() []int {
-	variables := a.problem.Variables()
-	return numeric.Keep(numeric.UpTo(len(variables)), func(j int) bool {
-		return slices.ContainsFunc(a.surrogate.Outputs(), func(output models.Quantity) bool { return variables[j].Name == spec.ScatterOf(output.Name) })
-	})
-}
-
-// withLessScatter is the weighted sample with the real scatter at the lower end of its own interval. An sd from n misses
-// has a relative error of 1/√(2n), and holds the error of a fit too, which is about (inputs + 1)/(2n) of it.
-func (a *assessment) withLessScatter() [][]float64 {
-	u, n := slices.Clone(a.particles.U), float64(len(a.runs.rows))
-	for _, j := range a.scatterVariables() {
-		u[j] = floats.ScaleTo(make([]float64, len(u[j])), max(1-gauss.Z95/math.Sqrt(2*n)-float64(len(a.inputs)+1)/(2*n), 0), u[j])
-	}
-	return u
-}
-
-// scatterNotHeld is the part of the sd of the misses near some points that the problem's own variables
-// of scatter do not stand for. It is 0 if the scatter is numerical.
-func (a *assessment) scatterNotHeld(points []int, sd float64) float64 {
-	if a.Scatter == "numerical" {
-		return 0
-	}
-	x, y := colmajor.Pick(a.inputs, points), colmajor.Pick(a.responses, points)
-	before, variance := a.marginsOf(x, y), sd*sd
-	for _, j := range a.scatterVariables() {
-		shifted := *a
-		shifted.others = slices.Clone(a.others)
-		shifted.others[j]++
-		change := floats.Distance(shifted.marginsOf(x, y), before, 2)
-		variance -= change * change / float64(len(points))
-	}
-	return math.Sqrt(max(variance, 0))
 }
