@@ -212,15 +212,23 @@ func (c *tally) String() string {
 		c.cases, c.falsePasses, c.falseFails, share(c.covered[0]), share(c.covered[1]), share(c.decided[0]), share(c.decided[1]), numeric.MidMedian(c.errors))
 }
 
+func skipUnlessLong(t *testing.T) {
+	if os.Getenv("ADIT_LONG") == "" {
+		t.Skip("trains dozens of models; set ADIT_LONG=1")
+	}
+}
+
 // forEachMechanism takes the fresh ones, or with ADIT_LONG=tuning those that set the factors.
 func forEachMechanism(t *testing.T, try func(t *testing.T, seed int, m mechanism)) {
-	mechanisms := freshMechanisms
-	switch os.Getenv("ADIT_LONG") {
-	case "":
-		t.Skip("trains dozens of models; set ADIT_LONG=1")
-	case "tuning":
-		mechanisms = tuningMechanisms
+	skipUnlessLong(t)
+	if os.Getenv("ADIT_LONG") == "tuning" {
+		forEach(t, tuningMechanisms, try)
+	} else {
+		forEach(t, freshMechanisms, try)
 	}
+}
+
+func forEach(t *testing.T, mechanisms []mechanism, try func(t *testing.T, seed int, m mechanism)) {
 	t.Run("mechanism", func(t *testing.T) {
 		for seed, m := range mechanisms {
 			t.Run(m.name, func(t *testing.T) {

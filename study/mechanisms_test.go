@@ -3,6 +3,8 @@ package study
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // A mechanism is a closed-form response, which stands in for a solver. It fails by being large.
@@ -93,5 +95,40 @@ var freshMechanisms = []mechanism{
 	{"squeezing", []input{lognormal(4, 0.25), normal(9, 0.9), lognormal(0.8, 0.15)}, func(x []float64) float64 {
 		support := x[2] / x[1] // the strain is a steep power of strength over stress
 		return (0.2 - 0.25*support) * math.Pow(x[0]/x[1], 2.4*support-2)
+	}},
+}
+
+// These have many inputs, and are worse in the middle of a plan than at its rim. They set trust's coveredGap.
+var hollowMechanisms = []mechanism{
+	{"strongest prop", append(slices.Repeat([]input{lognormal(1, 0.12)}, 5), gumbel(1, 0.15)), func(x []float64) float64 {
+		return x[5] / slices.Max(x[:5])
+	}},
+	{"seven springs", append(slices.Repeat([]input{lognormal(1, 0.25)}, 7), normal(1, 0.1)), func(x []float64) float64 {
+		return x[7] / floats.Norm(x[:7], 2)
+	}},
+	{"levelling loads", slices.Repeat([]input{normal(1, 0.18)}, 10), func(x []float64) (sum float64) {
+		for j, load := range x {
+			sum += math.Tanh(load) / (1 + 0.2*float64(j))
+		}
+		return sum
+	}},
+	freshMechanisms[2],
+}
+
+// These are of the same kind, and set nothing.
+var freshHollowMechanisms = []mechanism{
+	{"springs in series", append(slices.Repeat([]input{lognormal(1, 0.2)}, 6), normal(1, 0.1)), func(x []float64) (stiffness float64) {
+		flexibility := 0.0
+		for _, spring := range x[:6] {
+			flexibility += 1 / spring
+		}
+		return x[6] / flexibility
+	}},
+	{"second strongest", append(slices.Repeat([]input{lognormal(1, 0.15)}, 6), gumbel(1, 0.12)), func(x []float64) float64 {
+		return x[6] / slices.Sorted(slices.Values(x[:6]))[4]
+	}},
+	{"least load", slices.Repeat([]input{normal(1, 0.12)}, 7), slices.Min[[]float64]},
+	{"alignment", slices.Repeat([]input{normal(1, 0.12)}, 7), func(x []float64) float64 {
+		return x[0] / (1 + 0.4*floats.Distance(x[1:], slices.Repeat([]float64{1}, 6), 1))
 	}},
 }

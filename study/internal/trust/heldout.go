@@ -111,7 +111,8 @@ type localError struct {
 	rounding  float64 // the part of rms that the table's digits explain
 	runs      int
 	// alike is the probability that two of the cases have the same nearest run, and so the same error.
-	alike float64
+	alike  float64
+	hollow hollowError
 }
 
 // errorNear looks at the runs nearest to some points of the weighted sample. Their predicted margin counts for
@@ -123,6 +124,7 @@ func (a *assessment) errorNear(points []int) localError {
 	spread := max(h.spread(), 1e-300)
 	size := func(margin float64) float64 { return max(min(math.Abs(margin-centre), math.MaxFloat64), spread/2) }
 	var misses, rounding []float64
+	var near []int
 	used, nearest := map[int]bool{}, make([]float64, len(h.rows))
 	for i, margin := range predicted {
 		distances := a.domain.distances(h.x, x, i)
@@ -135,6 +137,7 @@ func (a *assessment) errorNear(points []int) localError {
 		for range neighbours {
 			run := floats.MinIdx(distances)
 			distances[run], used[run] = math.Inf(1), true
+			near = append(near, run)
 			// An error grows with the distance of the response from its middle.
 			growth := min(size(margin)/size(h.fitted[run]), mostGrowth)
 			misses, rounding = append(misses, growth*h.misses[run]), append(rounding, h.rounding[run])
@@ -142,6 +145,7 @@ func (a *assessment) errorNear(points []int) localError {
 	}
 	e := localError{mean: stat.Mean(misses, nil), rounding: rootMeanSquare(rounding), runs: len(used), alike: floats.Dot(nearest, nearest)}
 	e.rms = max(rootMeanSquare(misses), e.rounding)
+	e.hollow = h.hollowErrorAt(x, near, e.rms)
 	return e
 }
 

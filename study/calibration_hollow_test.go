@@ -1,0 +1,48 @@
+package study
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"sync"
+	"testing"
+
+	"github.com/adit-tunnel/adit/dataset"
+	"github.com/adit-tunnel/adit/testdata/problems"
+)
+
+// hollowPlan has no run near its middle, once there are six inputs or more.
+func hollowPlan(runs int, noise float64) plan {
+	return plan{lay: func(dim int, seed uint64) [][]float64 { return spanning(4.4, dataset.LatinHypercube(runs, dim, seed)) }, noise: noise, digits: 7}
+}
+
+func (e *engineer) judge(t *testing.T, capacities, targets []float64) []LimitResult {
+	return problems.Must(e.limits(capacities, targets).WithModel(e.train(t)).Run(t.Context(), calibrationOptions)).Limits
+}
+
+// TestCalibrationWithManyInputs gives the figures of docs/verdicts.md for hollow plans. Every pass in it is false.
+func TestCalibrationWithManyInputs(t *testing.T) {
+	skipUnlessLong(t)
+	truths, targets := []float64{1.3, 2.5, 3.6}, []float64{1.5, 2.7, 3.8}
+	counts := map[string]*missCount{}
+	var mutex sync.Mutex
+	for set, mechanisms := range map[string][]mechanism{"tuning": hollowMechanisms, "fresh": freshHollowMechanisms} {
+		forEach(t, mechanisms, func(t *testing.T, seed int, m mechanism) {
+			capacities := m.capacities(1_000_000, truths...)
+			for _, p := range []plan{hollowPlan(60, 0), hollowPlan(60, 0.005), hollowPlan(125, 0), hollowPlan(125, 0.005)} {
+				limits := newEngineer(m, p, uint64(200+seed)).judge(t, capacities, targets)
+				mutex.Lock()
+				for _, key := range []string{set, set + ": " + m.name} {
+					counts[key] = cmp.Or(counts[key], &missCount{})
+					for k, l := range limits {
+						counts[key].add(truths[k], l)
+					}
+				}
+				mutex.Unlock()
+			}
+		})
+	}
+	for _, key := range slices.Sorted(maps.Keys(counts)) {
+		t.Logf("%-30s %+v", key, *counts[key])
+	}
+}

@@ -1,0 +1,61 @@
+package trust
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/adit-tunnel/adit/internal/numeric"
+)
+
+// With many inputs, a space-filling plan is hollow: each run is far out in some inputs, and the likely cases lie
+// in the empty middle. A fit can then predict every held-out run well, and yet be wrong for all those cases alike.
+
+const (
+	// A gap of coveredGap is within the band's other terms. It was set on hollowMechanisms, in the package study.
+	coveredGap = 1
+	// widestGap serves runs that are all equally remote. A maximin Latin hypercube of 10 inputs reaches about 20.
+	widestGap = 25
+)
+
+// A hollowError is what some cases may share for lying nearer to the middle of the table than the runs near them.
+type hollowError struct {
+	// Misses that were all a trend with remoteness would change by their own size for each sd of the runs' remoteness.
+	possible float64
+	// likely is no more than the miss of a run that lies further in than the cases. A pass must not rest on that one run.
+	likely float64
+}
+
+// hollowErrorAt takes the runs near the cases x, and the size rms of their misses.
+func (h heldOutRuns) hollowErrorAt(x [][]float64, near []int, rms float64) hollowError {
+	ofRuns, ofCases := h.remoteness(h.x), stat.Mean(h.remoteness(x), nil)
+	gap := (stat.Mean(numeric.Pick(ofRuns, near), nil) - ofCases) / stat.StdDev(ofRuns, nil)
+	if !(gap > coveredGap) {
+		return hollowError{}
+	}
+	possible := rms * (min(gap, widestGap) - coveredGap)
+	if innermost := floats.MinIdx(ofRuns); ofRuns[innermost] < ofCases {
+		return hollowError{possible, min(possible, math.Abs(h.misses[innermost]))}
+	}
+	return hollowError{possible, possible}
+}
+
+// remoteness is the squared distance of each point of x from the median of the runs, with each end of their range at 1.
+func (h heldOutRuns) remoteness(x [][]float64) []float64 {
+	squares := make([]float64, len(x[0]))
+	for j, column := range h.x {
+		low, middle, high := slices.Min(column), numeric.MidMedian(column), slices.Max(column)
+		for i, v := range x[j] {
+			side := high - middle
+			if v < middle {
+				side = middle - low
+			}
+			if side > 0 {
+				squares[i] += (v - middle) * (v - middle) / (side * side)
+			}
+		}
+	}
+	return squares
+}
