@@ -20,6 +20,20 @@ func (e *engineer) judge(t *testing.T, capacities, targets []float64) []LimitRes
 	return problems.Must(e.limits(capacities, targets).WithModel(e.train(t)).Run(t.Context(), calibrationOptions)).Limits
 }
 
+// The fit predicts its held-out runs well, but all of them lie far from the likely cases, where the response peaks.
+func TestHollowPlanDoesNotPassFalsely(t *testing.T) {
+	t.Parallel()
+	const truth, target = 2.5, 2.7
+	m := hollowMechanisms[slices.IndexFunc(hollowMechanisms, func(m mechanism) bool { return m.name == "springs in series" })]
+	l := newEngineer(m, hollowPlan(60, 0), 200).judge(t, m.capacities(100_000, truth), []float64{target})[0]
+	if beta := l.Methods["auto"].Beta; beta < target {
+		t.Fatalf("beta is %v, so the surrogate no longer errs as this test needs", beta)
+	}
+	if l.Verdict != Inconclusive || l.Surrogate.AloneCI[0] > truth {
+		t.Errorf("%s with an interval of %v, where beta is truly %v", l.Verdict, l.Surrogate.AloneCI, truth)
+	}
+}
+
 // TestCalibrationWithManyInputs gives the figures of docs/verdicts.md for hollow plans. Every pass in it is false.
 func TestCalibrationWithManyInputs(t *testing.T) {
 	skipUnlessLong(t)
@@ -44,5 +58,8 @@ func TestCalibrationWithManyInputs(t *testing.T) {
 	}
 	for _, key := range slices.Sorted(maps.Keys(counts)) {
 		t.Logf("%-30s %+v", key, *counts[key])
+	}
+	if counts["tuning"].falsePasses+counts["fresh"].falsePasses > 0 {
+		t.Error("want no false pass")
 	}
 }

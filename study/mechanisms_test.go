@@ -98,7 +98,7 @@ var freshMechanisms = []mechanism{
 	}},
 }
 
-// These have many inputs, and are worse in the middle of a plan than at its rim. They set trust's coveredGap.
+// These have many inputs, and are worse in the middle of a plan than at its rim. They set the numbers of trust's hollow.go.
 var hollowMechanisms = []mechanism{
 	{"strongest prop", append(slices.Repeat([]input{lognormal(1, 0.12)}, 5), gumbel(1, 0.15)), func(x []float64) float64 {
 		return x[5] / slices.Max(x[:5])
@@ -113,10 +113,6 @@ var hollowMechanisms = []mechanism{
 		return sum
 	}},
 	freshMechanisms[2],
-}
-
-// These are of the same kind, and set nothing.
-var freshHollowMechanisms = []mechanism{
 	{"springs in series", append(slices.Repeat([]input{lognormal(1, 0.2)}, 6), normal(1, 0.1)), func(x []float64) (stiffness float64) {
 		flexibility := 0.0
 		for _, spring := range x[:6] {
@@ -130,5 +126,24 @@ var freshHollowMechanisms = []mechanism{
 	{"least load", slices.Repeat([]input{normal(1, 0.12)}, 7), slices.Min[[]float64]},
 	{"alignment", slices.Repeat([]input{normal(1, 0.12)}, 7), func(x []float64) float64 {
 		return x[0] / (1 + 0.4*floats.Distance(x[1:], slices.Repeat([]float64{1}, 6), 1))
+	}},
+}
+
+// These are of the same kind, and set nothing.
+var freshHollowMechanisms = []mechanism{
+	{"best two anchors", append(slices.Repeat([]input{lognormal(1, 0.18)}, 7), normal(1, 0.12)), func(x []float64) float64 {
+		return x[7] / floats.Sum(slices.Sorted(slices.Values(x[:7]))[5:])
+	}},
+	{"joint springs", append(slices.Repeat([]input{normal(1, 0.16)}, 8), gumbel(1, 0.1)), func(x []float64) (work float64) {
+		for _, opening := range x[:8] {
+			work += opening / (0.6 + opening)
+		}
+		return x[8] * work
+	}},
+	{"resonance", append(slices.Repeat([]input{normal(1, 0.07)}, 5), lognormal(1, 0.2)), func(x []float64) float64 {
+		return x[5] / math.Hypot(1, floats.Distance(x[:5], slices.Repeat([]float64{1}, 5), 2))
+	}},
+	{"three load paths", slices.Repeat([]input{lognormal(1, 0.15)}, 9), func(x []float64) float64 {
+		return min(floats.Sum(x[:3]), floats.Sum(x[3:6]), floats.Sum(x[6:]))
 	}},
 }

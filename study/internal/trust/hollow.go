@@ -14,15 +14,15 @@ import (
 // in the empty middle. A fit can then predict every held-out run well, and yet be wrong for all those cases alike.
 
 const (
-	// A gap of coveredGap is within the band's other terms. It was set on hollowMechanisms, in the package study.
-	coveredGap = 1
+	// These two were set so that none of hollowMechanisms, in the package study, passes falsely.
+	coveredGap = 1   // is within the band's other terms
+	peakFactor = 2.5 // allows for a trend that steepens towards the middle
 	// widestGap serves runs that are all equally remote. A maximin Latin hypercube of 10 inputs reaches about 20.
 	widestGap = 25
 )
 
 // A hollowError is what some cases may share for lying nearer to the middle of the table than the runs near them.
 type hollowError struct {
-	// Misses that were all a trend with remoteness would change by their own size for each sd of the runs' remoteness.
 	possible float64
 	// likely is no more than the miss of a run that lies further in than the cases. A pass must not rest on that one run.
 	likely float64
@@ -35,11 +35,13 @@ func (h heldOutRuns) hollowErrorAt(x [][]float64, near []int, rms float64) hollo
 	if !(gap > coveredGap) {
 		return hollowError{}
 	}
-	possible := rms * (min(gap, widestGap) - coveredGap)
+	// Misses that were all a trend with remoteness would change by their own size for each sd of the runs' remoteness.
+	trend := rms * (min(gap, widestGap) - coveredGap)
+	e := hollowError{possible: peakFactor * trend, likely: trend}
 	if innermost := floats.MinIdx(ofRuns); ofRuns[innermost] < ofCases {
-		return hollowError{possible, min(possible, math.Abs(h.misses[innermost]))}
+		e.likely = min(trend, math.Abs(h.misses[innermost]))
 	}
-	return hollowError{possible, possible}
+	return e
 }
 
 // remoteness is the squared distance of each point of x from the median of the runs, with each end of their range at 1.
