@@ -8,12 +8,20 @@ import (
 	"testing"
 
 	"github.com/adit-tunnel/adit/dataset"
+	"github.com/adit-tunnel/adit/internal/numeric/colmajor"
 	"github.com/adit-tunnel/adit/testdata/problems"
 )
 
 // hollowPlan has no run near its middle, once there are six inputs or more.
 func hollowPlan(runs int, noise float64) plan {
 	return plan{lay: func(dim int, seed uint64) [][]float64 { return spanning(4.4, dataset.LatinHypercube(runs, dim, seed)) }, noise: noise, digits: 7}
+}
+
+// centred adds a run at the medians.
+func (p plan) centred() plan {
+	lay := p.lay
+	p.lay = func(dim int, seed uint64) [][]float64 { return colmajor.Append(lay(dim, seed), colmajor.New(dim, 1)) }
+	return p
 }
 
 func (e *engineer) judge(t *testing.T, capacities, targets []float64) []LimitResult {
@@ -43,7 +51,7 @@ func TestCalibrationWithManyInputs(t *testing.T) {
 	for set, mechanisms := range map[string][]mechanism{"tuning": hollowMechanisms, "fresh": freshHollowMechanisms} {
 		forEach(t, mechanisms, func(t *testing.T, seed int, m mechanism) {
 			capacities := m.capacities(1_000_000, truths...)
-			for _, p := range []plan{hollowPlan(60, 0), hollowPlan(60, 0.005), hollowPlan(125, 0), hollowPlan(125, 0.005)} {
+			for _, p := range []plan{hollowPlan(60, 0), hollowPlan(60, 0.005), hollowPlan(125, 0), hollowPlan(125, 0.005), hollowPlan(60, 0).centred(), hollowPlan(60, 0.005).centred()} {
 				limits := newEngineer(m, p, uint64(200+seed)).judge(t, capacities, targets)
 				mutex.Lock()
 				for _, key := range []string{set, set + ": " + m.name} {

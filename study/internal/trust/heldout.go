@@ -145,7 +145,7 @@ func (a *assessment) errorNear(points []int) localError {
 	}
 	e := localError{mean: stat.Mean(misses, nil), rounding: rootMeanSquare(rounding), runs: len(used), alike: floats.Dot(nearest, nearest)}
 	e.rms = max(rootMeanSquare(misses), e.rounding)
-	e.hollow = h.hollowErrorAt(x, near, e.rms)
+	e.hollow = h.hollowErrorAt(x, near, e.rms, a.sign)
 	return e
 }
 

@@ -1,7 +1,6 @@
 package trust
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -21,27 +20,27 @@ const (
 	widestGap = 25
 )
 
-// A hollowError is what some cases may share for lying nearer to the middle of the table than the runs near them.
-type hollowError struct {
-	possible float64
-	// likely is no more than the miss of a run that lies further in than the cases. A pass must not rest on that one run.
-	likely float64
-}
+// A hollowError is how much worse or better some cases may all be, for lying nearer to the middle of the table than
+// the runs near them.
+type hollowError struct{ worse, better float64 }
 
-// hollowErrorAt takes the runs near the cases x, and the size rms of their misses.
-func (h heldOutRuns) hollowErrorAt(x [][]float64, near []int, rms float64) hollowError {
+// hollowErrorAt takes the runs near the cases x, the size rms of their misses, and the sign of a safe margin.
+func (h heldOutRuns) hollowErrorAt(x [][]float64, near []int, rms, safe float64) hollowError {
 	ofRuns, ofCases := h.remoteness(h.x), stat.Mean(h.remoteness(x), nil)
-	gap := (stat.Mean(numeric.Pick(ofRuns, near), nil) - ofCases) / stat.StdDev(ofRuns, nil)
+	ofNear := stat.Mean(numeric.Pick(ofRuns, near), nil)
+	gap := (ofNear - ofCases) / stat.StdDev(ofRuns, nil)
 	if !(gap > coveredGap) {
 		return hollowError{}
 	}
 	// Misses that were all a trend with remoteness would change by their own size for each sd of the runs' remoteness.
 	trend := rms * (min(gap, widestGap) - coveredGap)
-	e := hollowError{possible: peakFactor * trend, likely: trend}
-	if innermost := floats.MinIdx(ofRuns); ofRuns[innermost] < ofCases {
-		e.likely = min(trend, math.Abs(h.misses[innermost]))
+	innermost := floats.MinIdx(ofRuns)
+	if ofRuns[innermost] >= ofCases {
+		return hollowError{worse: peakFactor * trend, better: trend}
 	}
-	return e
+	// A run further in than the cases measures the trend. A pass must not rest on that one run.
+	miss, share := safe*h.misses[innermost], (ofNear-ofCases)/(ofNear-ofRuns[innermost])
+	return hollowError{worse: min(max(-miss, trend), peakFactor*trend), better: min(max(share*miss, 0), trend)}
 }
 
 // remoteness is the squared distance of each point of x from the median of the runs, with each end of their range at 1.

@@ -120,9 +120,9 @@ func (a *assessment) band() (b band) {
 			common, lessScatter[d][0], shiftedReadings[d],
 		}, 2)
 		halfWidth := func(side float64) float64 {
-			width := math.Hypot(either, e.hollow.likely)
+			width := math.Hypot(either, e.hollow.better)
 			if side*a.sign < 0 { // the side on which a pass is decided
-				width = math.Hypot(either, e.hollow.possible)
+				width = math.Hypot(either, e.hollow.worse)
 			}
 			for _, shift := range []float64{e.mean, continued[d][0], exactReadings[d], overstated * noScatter[d][0]} {
 				width = math.Hypot(width, max(side*shift, 0))
