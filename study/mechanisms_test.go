@@ -59,7 +59,7 @@ var tuningMechanisms = []mechanism{
 	}},
 }
 
-// These had no part in setting any number.
+// These had no part in setting any number, except the one that is also in hollowMechanisms.
 var freshMechanisms = []mechanism{
 	{"yielding arch", slices.Concat(slices.Repeat([]input{lognormal(1, 0.12)}, 4), slices.Repeat([]input{gumbel(0.55, 0.12)}, 3)), func(x []float64) float64 {
 		used := (x[4] + x[5] + x[6]) / (x[0] + x[1] + x[2] + x[3]) // the joints slip at about 3.1 sd
