@@ -66,7 +66,8 @@ class Network:
         lines += [f"{name} = {{ dist = 'normal', mean = 0, sd = 1 }}" for name in inputs]
         for name, (mean, sd) in zip(outputs, self.capacities):
             capacity = f"{{ dist = 'normal', mean = {mean}, sd = {sd} }}" if sd else mean
-            lines += ["[[limit]]", f"name = 'limit {name}'", f"response = '{name}'", f"capacity = {capacity}"]
+            lines += ["[[limit]]", f"name = 'limit {name}'", f"response = '{name}'", f"capacity = {capacity}",
+                      "fails = 'above'"]
         return "\n".join([*lines, "[analysis]", "methods = ['mcs']", ""])
 
     def write_onnx(self) -> None:
