@@ -125,7 +125,7 @@ func (a *assessment) errorNear(points []int) localError {
 	size := func(margin float64) float64 { return max(min(math.Abs(margin-centre), math.MaxFloat64), spread/2) }
 	var misses, rounding []float64
 	var near []int
-	used, nearest := map[int]bool{}, make([]float64, len(h.rows))
+	nearest := make([]float64, len(h.rows))
 	for i, margin := range predicted {
 		distances := a.domain.distances(h.x, x, i)
 		for run, fitted := range h.fitted {
@@ -136,14 +136,14 @@ func (a *assessment) errorNear(points []int) localError {
 		nearest[floats.MinIdx(distances)] += 1 / float64(len(points))
 		for range neighbours {
 			run := floats.MinIdx(distances)
-			distances[run], used[run] = math.Inf(1), true
-			near = append(near, run)
+			distances[run], near = math.Inf(1), append(near, run)
 			// An error grows with the distance of the response from its middle.
 			growth := min(size(margin)/size(h.fitted[run]), mostGrowth)
 			misses, rounding = append(misses, growth*h.misses[run]), append(rounding, h.rounding[run])
 		}
 	}
-	e := localError{mean: stat.Mean(misses, nil), rounding: rootMeanSquare(rounding), runs: len(used), alike: floats.Dot(nearest, nearest)}
+	distinct := slices.Compact(slices.Sorted(slices.Values(near)))
+	e := localError{mean: stat.Mean(misses, nil), rounding: rootMeanSquare(rounding), runs: len(distinct), alike: floats.Dot(nearest, nearest)}
 	e.rms = max(rootMeanSquare(misses), e.rounding)
 	e.hollow = h.hollowErrorAt(x, near, e.rms, a.sign)
 	return e
