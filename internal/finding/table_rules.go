@@ -74,7 +74,7 @@ const tail = "the worst 1 in {cases:n} cases, on which a beta of {level} depends
 var (
 	OpenDirections = define("open-directions", shortOfRuns("The runs reach under 99% of the directions",
 		"The runs go {level} sd out in only {reached:n}% of all directions, so they could miss another way to fail. They go least far towards {along}."))
-	ShortPrincipalAxis = define("short-principal-axis", shortOfRuns("The runs stop short along a principal axis of the correlations",
+	ShortDirection = define("short-direction", shortOfRuns("The runs stop short along two or three inputs together, or along a principal axis of the correlations",
 		"The runs go only {reach:1} sd out towards {along}, short of a beta of {level}."))
 	ShortRange = define("short-range", shortOfRuns("The runs stop short along an input's own axis",
 		"No fitted run has {along} {side} {value}, which is only {reach:1} sd out, short of a beta of {level}. A run needs {along} at {needs}."))

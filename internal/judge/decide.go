@@ -213,16 +213,20 @@ func (e Evidence) level() float64 {
 	return e.Target
 }
 
-// Beta is how far the runs reach: along every axis, and in all but MostOpen of the directions.
+// Beta is how far the runs reach: to every end, and in all but MostOpen of the directions.
 func (r *Reach) Beta() float64 {
-	beta := math.Inf(1)
-	if len(r.Directions) > 0 {
-		beta = r.Directions[int(MostOpen*float64(len(r.Directions)))]
-	}
+	beta := r.inMostDirections()
 	for _, end := range r.Ends {
 		beta = min(beta, end.Beta)
 	}
 	return beta
+}
+
+func (r *Reach) inMostDirections() float64 {
+	if len(r.Directions) == 0 {
+		return math.Inf(1)
+	}
+	return r.Directions[int(MostOpen*float64(len(r.Directions)))]
 }
 
 // Reached is the share of the directions in which the runs go as far as a level.

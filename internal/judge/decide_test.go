@@ -96,7 +96,7 @@ func TestEachThresholdFromBothSides(t *testing.T) {
 		{"own axis", func(e *Evidence) { e.Reach.Ends[0].Beta -= hair }, Inconclusive, finding.ShortRange},
 		{"bound", func(e *Evidence) { e.Reach.Ends[0].Beta = math.Inf(1) }, Pass, finding.Clears},
 		{"outside", func(e *Evidence) { e.Reach.Ends[0].Beta = math.Inf(-1) }, Inconclusive, finding.MissedRange},
-		{"principal axis", func(e *Evidence) { e.Reach.Ends[1].Beta -= hair }, Inconclusive, finding.ShortPrincipalAxis},
+		{"principal axis", func(e *Evidence) { e.Reach.Ends[1].Beta -= hair }, Inconclusive, finding.ShortDirection},
 		{"other sign", func(e *Evidence) { e.Reach.Ends[0].Beta, e.Reach.Ends[0].OtherSign = 3, true }, Inconclusive, finding.OtherSignEnd},
 		{"runs of refine", func(e *Evidence) { e.Fit, e.Reach.Ends[0].Beta = nil, 3 }, Inconclusive, finding.ShortRange},
 		{"waived", func(e *Evidence) { e.Reach.Ends[0].Beta, e.Fit.Tails[0].Runs, e.Extrapolate = 1, nil, true }, Pass, finding.Clears},

@@ -94,16 +94,16 @@ type Stray struct {
 type Reach struct {
 	// Directions holds, for evenly spread directions a, the greatest a·u of a sound run u. They rise.
 	Directions []float64
-	Least      string // the first of them, as in "high load with low E"
+	Least      string // where the runs go least far, as in "high load with low E"
 	Ends       []End
 }
 
-// An End is one end of an input's own axis, or of a principal axis of the correlations.
+// An End is one end of an input's own axis, of a principal axis of the correlations, or of a sum of a few inputs.
 type End struct {
 	Beta  float64 // how many sd out the runs go; infinite at an input's bound
-	Along string  // the input, or the words for a principal axis
+	Along string  // the input, or the words for another direction
 	// The rest is of an input's own axis, in the model's units.
-	Side         string // "above" or "below"; empty for a principal axis
+	Side         string // "above" or "below"; empty for another direction
 	Value, Needs float64
 	// Implausible means that only the far tail of a variable from few tests goes as far as Needs.
 	// OtherSign means that Needs has a sign that no run has. No run is planned at either.

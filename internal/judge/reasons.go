@@ -49,7 +49,9 @@ func (r *Reach) doubts(level float64) []finding.Finding {
 		return nil
 	}
 	f := finding.Finding{Code: finding.OpenDirections, Names: finding.Names{"along": r.Least}, Numbers: finding.Numbers{"level": numeric.Round(level, 3)}}
-	if short == nil {
+	if own := numeric.Keep(short, func(e End) bool { return e.Side != "" }); own != nil {
+		short = own
+	} else if r.inMostDirections() < level || short == nil {
 		f.Numbers["reached"] = math.Floor(100 * r.Reached(level))
 		return []finding.Finding{f}
 	}
@@ -59,7 +61,7 @@ func (r *Reach) doubts(level float64) []finding.Finding {
 	end := slices.MinFunc(short, func(p, q End) int { return cmp.Compare(p.Beta, q.Beta) })
 	switch f.Code = finding.ShortRange; {
 	case end.Side == "":
-		f.Code = finding.ShortPrincipalAxis
+		f.Code = finding.ShortDirection
 	case end.Implausible:
 		f.Code = finding.ImplausibleEnd
 	case end.OtherSign:

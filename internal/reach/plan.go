@@ -28,6 +28,8 @@ const (
 
 	// A corner is far less likely than any case that matters, and a severe run may not converge. So each must reach more to be chosen.
 	cornerDiscount, severeDiscount = 0.6, 0.5
+	// A corner of a covering array is worth up to so many times what it reaches.
+	mostFavoured = 6
 	// So many scattered cases serve a formula that the aimed runs miss. They are as unlikely as corners, and less regular.
 	scatteredCount, scatteredDiscount = 256, 0.3
 	// A run whose nearest neighbour failed is the last choice.
@@ -43,14 +45,12 @@ type Hints struct {
 	Offers  [][]float64 // more runs to choose from
 	// Severe tells, for each of some runs, whether it is expected to be far past the limit.
 	Severe func(runs [][]float64) []bool
-
-	spare int // if not 0, up to so many runs leave no direction open
 }
 
 // Plan gives the inputs of the runs that would meet rule 3, the most useful first, or nil if none would help.
 // It is the greedy cover of Chvátal (1979), Mathematics of Operations Research 4(3), 233-235.
 func (v *Survey) Plan(h Hints) (runs [][]float64) {
-	p := planner{Survey: v, Hints: h, all: slices.Concat(v.Space.directions, v.Space.principal), made: v.Space.place(v.here(v.runs), v.level)}
+	p := planner{Survey: v, Hints: h, all: v.Space.all(), made: v.Space.place(v.here(v.runs), v.level)}
 	p.sound = len(p.made)
 	if h.Failed != nil {
 		p.made = append(p.made, v.Space.place(v.here(h.Failed), v.level)...)
@@ -64,17 +64,13 @@ func (v *Survey) Plan(h Hints) (runs [][]float64) {
 			p.take(run, planned, i)
 		}
 	}
+	p.covering = p.coveringCorners()
 	for allowed := judge.MostOpen; ; allowed = safety * judge.MostOpen {
-		if h.spare > 0 {
-			allowed = 0
-		}
 		run := p.next(int(allowed * float64(len(v.Space.directions))))
 		if run == nil {
 			return runs
 		}
-		if runs = colmajor.Append(runs, run); len(runs[0]) == h.spare {
-			return runs
-		}
+		runs = colmajor.Append(runs, run)
 	}
 }
 
@@ -82,31 +78,30 @@ func (v *Survey) Plan(h Hints) (runs [][]float64) {
 type planner struct {
 	*Survey
 	Hints
-	all   []direction // and then the principal axes
-	open  []int       // of all
-	short []int       // of the inputs' own Ends
-	made  []point     // the sound runs, and then the failed ones
-	sound int
+	all      []direction
+	open     []int   // of all
+	short    []int   // of the inputs' own Ends
+	made     []point // the sound runs, and then the failed ones
+	sound    int
+	covering [][]float64 // see coveringCorners
 }
 
 // next chooses one run, or nil once only so many directions are open or no run would help.
 func (p *planner) next(allowed int) [][]float64 {
-	firstAxis, _ := slices.BinarySearch(p.open, len(p.Space.directions))
-	directions, axes, excess := p.open[:firstAxis], p.open[firstAxis:], float64(firstAxis-allowed)
-	if excess <= 0 && len(axes)+len(p.short) == 0 {
+	firstFew, _ := slices.BinarySearch(p.open, len(p.Space.directions))
+	firstAxis, _ := slices.BinarySearch(p.open, len(p.Space.directions)+len(p.Space.few))
+	directions, few, axes, excess := p.open[:firstFew], p.open[firstFew:firstAxis], p.open[firstAxis:], float64(firstFew-allowed)
+	if excess <= 0 {
+		directions, excess = nil, 0
+	}
+	if len(directions)+len(few)+len(axes)+len(p.short) == 0 {
 		return nil
 	}
-	aimedAt := slices.Clone(axes)
-	if excess > 0 {
-		aimedAt = append(aimedAt, thin(directions, aims)...)
-	}
-	x, worth := p.candidates(numeric.Pick(p.all, aimedAt))
-	points, sample := p.Space.place(x, p.level), thin(directions, counted)
+	x, worth := p.candidates(numeric.Pick(p.all, slices.Concat(axes, thin(directions, aims), thin(few, aims))))
+	points, ofSpread, ofFew := p.Space.place(x, p.level), p.counter(directions), p.counter(few)
 	for i, point := range points {
-		gain := 0.0
-		if excess > 0 {
-			gain = min(float64(len(p.reachedBy(point, sample))*len(directions))/float64(len(sample)), excess)
-		}
+		// Those of a few inputs are together worth as much as the evenly spread ones.
+		gain := min(ofSpread(point), excess) + ofFew(point)*directionCount/float64(max(len(p.Space.few), 1))
 		ends := len(p.reachedBy(point, axes)) + len(p.endsMet(x, i))
 		worth[i] *= gain + endWorth*judge.MostOpen*directionCount*float64(ends)
 	}
@@ -136,8 +131,17 @@ func (p *planner) take(run point, x [][]float64, i int) {
 
 func thin(indices []int, most int) []int { return indices[:min(len(indices), most)] } // they are in no order of direction
 
+// counter gives a function that estimates how many of some directions a run reaches.
+func (p *planner) counter(among []int) func(point) float64 {
+	sample := thin(among, counted)
+	measure, each := measurer(numeric.Pick(p.all, sample)), float64(len(among))/float64(max(len(sample), 1))
+	return func(run point) float64 { return each * float64(floats.Count(p.isPast, measure(run))) }
+}
+
+func (p *planner) isPast(along float64) bool { return along >= p.level+PastLevel/2 }
+
 func (p *planner) reachedBy(run point, among []int) []int {
-	return numeric.Keep(among, func(k int) bool { return run.along(p.all[k]) >= p.level+PastLevel/2 })
+	return numeric.Keep(among, func(k int) bool { return p.isPast(run.along(p.all[k])) })
 }
 
 // endsMet lists the short ends that run i of x goes past.
@@ -202,6 +206,9 @@ func (p *planner) candidates(aims []direction) (x [][]float64, worth []float64) 
 		moves = append(moves, scaled(level+PastLevel), scaled(max(min(farthestRadius, farthestShare*level), level+pastAtMost)), corner)
 		worth = append(worth, 1, 0.99, cornerDiscount)
 	}
+	// The more corners a covering array has, the more it saves, and the more of that is lost with one that is left out.
+	favoured := min(cornerDiscount*float64(len(p.covering)), mostFavoured)
+	moves, worth = append(moves, p.covering...), append(worth, slices.Repeat([]float64{favoured}, len(p.covering))...)
 	x = colmajor.Append(p.inputsAfter(moves), p.Offers)
 	worth = append(worth, slices.Repeat([]float64{1}, len(x[0])-len(worth))...)
 	if slices.ContainsFunc(s.feeds, func(f limitstates.Feed) bool { return f.Variable < 0 && f.Sources != nil }) {

@@ -5,7 +5,7 @@
 //
 //  1. Each input becomes its normal score (score.go).
 //  2. The scores are centred, scaled and made independent, by the study's correlations or given readings (space.go).
-//  3. Each of many directions, and each end of an axis, gets the greatest a·u of any run (this file).
+//  3. Each of many directions, each sum of a few inputs (few.go), and each end of an axis gets the greatest a·u of any run (this file).
 //  4. Runs are added one by one, each where it reaches most of what is open (plan.go).
 package reach
 
@@ -28,7 +28,7 @@ const PastLevel = 0.2
 
 // A Survey is how far some sound runs go.
 type Survey struct {
-	// Reach has first the lower and then the upper end of each input's own axis, and then the principal axes.
+	// Reach has first the lower and then the upper end of each input's own axis, then the principal axes, and last the shortest direction of a few inputs.
 	// Given readings, the caller must put right the inputs' own ends, which are those of the prior.
 	judge.Reach
 
@@ -37,7 +37,7 @@ type Survey struct {
 	runs   [][]float64
 	points []point   // of the runs, the farthest first
 	signs  []float64 // that each input keeps: 1, -1, or 0 for none
-	along  []float64 // how far they go in each of the space's directions, and then along its principal axes
+	along  []float64 // how far they go in each of all the space's directions
 }
 
 // Survey measures some runs, given by their inputs in the model's units, against a level. There must be at least one.
@@ -62,29 +62,44 @@ func (s *Space) surveyDirections(runs [][]float64, level float64) *Survey {
 	v := &Survey{Space: s, level: level, runs: runs}
 	v.points = s.place(runs, level)
 	slices.SortFunc(v.points, func(p, q point) int { return cmp.Compare(q.radius, p.radius) })
-	all := slices.Concat(s.directions, s.principal)
+	all := s.all()
 	v.along = v.farthestOfEach(all)
-	if n := len(s.directions); n > 0 {
+	firstFew, firstAxis := len(s.directions), len(s.directions)+len(s.few)
+	if firstFew > 0 {
 		where := v.lean(all)
-		v.Directions, v.Least = numeric.Pick(v.along, numeric.Ascending(v.along[:n])), s.describe(s.directions[floats.MinIdx(v.along[:n])])+where
+		v.Directions, v.Least = numeric.Pick(v.along, numeric.Ascending(v.along[:firstFew])), s.describe(all[floats.MinIdx(v.along[:firstAxis])])+where
 	}
-	for k, axis := range s.principal {
-		v.Ends = append(v.Ends, judge.End{Beta: v.along[len(s.directions)+k], Along: s.describe(axis)})
+	ends := numeric.UpTo(len(all))[firstAxis:]
+	if s.few != nil {
+		ends = append(ends, firstFew+floats.MinIdx(v.along[firstFew:firstAxis]))
 	}
+	v.Ends = numeric.Map(ends, func(k int) judge.End { return judge.End{Beta: v.along[k], Along: s.describe(all[k])} })
 	return v
 }
 
-// farthestOfEach is farthest for many directions, on the vector kernels.
-func (v *Survey) farthestOfEach(directions []direction) []float64 {
-	n, dim := simd.Padded(len(directions)), len(v.Space.random)
-	weights, along, farthest := make([]float64, 2*dim*n), make([]float64, n), slices.Repeat([]float64{math.Inf(-1)}, len(directions))
+// measurer gives a function that is point.along for many directions, on the vector kernels. Its answer holds until its next call.
+func measurer(directions []direction) func(point) []float64 {
+	if len(directions) == 0 {
+		return func(point) []float64 { return nil }
+	}
+	n, dim := simd.Padded(len(directions)), len(directions[0])
+	weights, along := make([]float64, 2*dim*n), make([]float64, n)
 	for k, d := range directions {
 		for j, w := range d {
 			weights[j*n+k], weights[(dim+j)*n+k] = w, math.Abs(w)
 		}
 	}
-	for i := 0; i < len(v.points) && n > 0 && v.points[i].radius > floats.Min(farthest); i++ {
-		simd.Default().Combine(along, v.points[i].gain, slices.Concat(v.points[i].middle, v.points[i].half), weights, n)
+	return func(p point) []float64 {
+		simd.Default().Combine(along, p.gain, slices.Concat(p.middle, p.half), weights, n)
+		return along[:len(directions)]
+	}
+}
+
+// farthestOfEach is farthest for many directions.
+func (v *Survey) farthestOfEach(directions []direction) []float64 {
+	measure, farthest := measurer(directions), slices.Repeat([]float64{math.Inf(-1)}, len(directions))
+	for i := 0; i < len(v.points) && len(directions) > 0 && v.points[i].radius > floats.Min(farthest); i++ {
+		along := measure(v.points[i])
 		for k, known := range farthest {
 			if along[k] > known {
 				farthest[k] = along[k]

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/adit-tunnel/adit/internal/doe"
 	"github.com/adit-tunnel/adit/internal/numeric"
 	"github.com/adit-tunnel/adit/internal/numeric/colmajor"
 	"github.com/adit-tunnel/adit/internal/numeric/stream"
@@ -55,7 +56,8 @@ type layout struct {
 	centre, spread []float64
 	covariance     [][]float64
 
-	directions, principal []direction
+	directions, few, principal []direction
+	fewSigns                   [][]doe.Setting // of each of few
 }
 
 // A direction is the weights of a sum of the standardised scores that has a variance of 1.
@@ -109,9 +111,13 @@ func newSpace(joint *prob.Joint, names []string, feeds []limitstates.Feed, input
 	s.setMoments(u)
 	if s.random != nil {
 		s.setDirections(colmajor.Normal(directionCount/2, len(s.random), random))
+		s.setFew(random)
 	}
 	return s
 }
+
+// all lists the evenly spread directions, then those of a few inputs, and then the principal axes.
+func (s *Space) all() []direction { return slices.Concat(s.directions, s.few, s.principal) }
 
 // IsCorrelated reports whether the inputs have any correlation worth the name.
 func (s *Space) IsCorrelated() bool { return s.principal != nil }

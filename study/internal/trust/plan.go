@@ -88,10 +88,6 @@ func Plan(cases []Case, n int) []Run {
 	// An interval that straddles its target needs runs more than one that only lacks checks.
 	if straddling := numeric.Keep(open, func(k int) bool { return cases[k].Decision.Alone != judge.Pass || cases[k].isLowered() }); straddling != nil {
 		open = straddling
-	} else { // a narrower interval would change nothing, but a way to fail may lie in a direction that is still open
-		for _, p.limit = range numeric.Keep(open, func(k int) bool { return cases[k].Decision.ShortOfReach }) {
-			p.add(cases[p.limit].Reach.Spare(n-len(p.runs), p.hints(cases[p.limit])))
-		}
 	}
 	var pools []*pool
 	for _, k := range open[:min(len(open), n)] {
@@ -187,15 +183,12 @@ func (p *plan) checkTails(c Case) {
 
 // reachOut adds the runs of rule 3.
 func (p *plan) reachOut(c Case) {
-	if c.Decision.ShortOfReach && c.assessment.ctx.Err() == nil {
-		p.add(c.Reach.Plan(p.hints(c)))
-	}
-}
-
-func (p *plan) hints(c Case) reach.Hints {
 	a := c.assessment
+	if !c.Decision.ShortOfReach || a.ctx.Err() != nil {
+		return
+	}
 	least := a.particles.Margins[a.particles.at(c.Level+overshoot)]
-	return reach.Hints{
+	p.add(c.Reach.Plan(reach.Hints{
 		Failed: colmajor.Pick(a.trained.Runs.X, c.leftOut.failed), Planned: p.x, Offers: c.offers,
 		Severe: func(runs [][]float64) (severe []bool) {
 			for _, margin := range a.marginsOf(runs, nil) {
@@ -203,7 +196,7 @@ func (p *plan) hints(c Case) reach.Hints {
 			}
 			return severe
 		},
-	}
+	}))
 }
 
 // checkLeftOut adds runs among the cases that left-out runs put in doubt, once for all the limits.
