@@ -435,3 +435,38 @@ func TestDamagedFiles(t *testing.T) {
 		})
 	}
 }
+
+// The pause lets the reader run ahead as far as it can, while the piece is still in use.
+func TestAPassingChunkHoldsUntilTheNext(t *testing.T) {
+	const batches, rows = 12, 100
+	var records []arrow.Record
+	for b := range batches {
+		numbers, labels := array.NewFloat64Builder(memory.DefaultAllocator), array.NewStringBuilder(memory.DefaultAllocator)
+		for i := range rows {
+			numbers.Append(float64(b*rows + i))
+			labels.Append(string(rune('a' + b)))
+		}
+		schema := arrow.NewSchema([]arrow.Field{{Name: "x", Type: numbers.Type()}, {Name: "s", Type: labels.Type()}}, nil)
+		record := array.NewRecord(schema, []arrow.Array{numbers.NewArray(), labels.NewArray()}, rows)
+		records = append(records, record, record.NewSlice(0, 0))
+	}
+	for name, options := range arrowCompressions {
+		i, places := 0, map[*float64]bool{}
+		var first []string
+		for chunk, err := range PassingChunks(arrowFile(t, false, records, options...), ReadOptions{}) {
+			if err != nil {
+				t.Fatal(err)
+			}
+			time.Sleep(time.Millisecond)
+			for _, v := range chunk.Columns[0].Values {
+				if i++; v != float64(i-1) {
+					t.Fatalf("%s: row %d is %v", name, i, v)
+				}
+			}
+			first, places[&chunk.Columns[0].Values[0]] = append(first, chunk.Columns[1].Text[0]), true
+		}
+		if labels := strings.Join(first, ""); labels != "abcdefghijkl" || len(places) == batches {
+			t.Errorf("%s: the labels are %q, and the numbers lay in %d places", name, labels, len(places))
+		}
+	}
+}

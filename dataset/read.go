@@ -48,13 +48,19 @@ func read(path string, s grid.Options) (*Table, error) {
 // is at least one piece, all have the same columns, and each is the caller's to
 // keep. Lines count from the start of the file, and a note comes with one piece
 // only. An error ends the sequence.
-func Chunks(path string, o ReadOptions) iter.Seq2[*Table, error] {
+func Chunks(path string, o ReadOptions) iter.Seq2[*Table, error] { return chunks(path, o, false) }
+
+// PassingChunks is Chunks for a caller that keeps nothing of a piece once it asks for the next, so that their memory can serve again. Not promised.
+func PassingChunks(path string, o ReadOptions) iter.Seq2[*Table, error] { return chunks(path, o, true) }
+
+func chunks(path string, o ReadOptions, passing bool) iter.Seq2[*Table, error] {
 	return func(yield func(*Table, error) bool) {
 		s, err := o.check([]string{path}, 0)
 		if err != nil {
 			yield(nil, err)
 			return
 		}
+		s.Passing = passing
 		for chunk, err := range readChunks(path, s) {
 			if err == nil {
 				chunk = chunk.withoutExcluded()

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"math/bits"
+	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
@@ -61,6 +63,7 @@ func OpenArrow(file *io.SectionReader, limits Limits) (_ *Reader, err error) {
 }
 
 func (a *arrowReader) readRows(rows int) ([]Column, error) {
+	a.memory.nextRound(a.Passing)
 	for a.library.Record() == nil || a.done == int(a.library.Record().NumRows()) {
 		if a.done = 0; !a.library.Next() {
 			return nil, a.whyStopped()
@@ -100,13 +103,36 @@ func (a *arrowReader) whyStopped() error {
 type cappedAllocator struct {
 	memory.GoAllocator
 	left int64
+	// Fresh memory costs more than reading does. So what was freed in one round may serve in a later one.
+	reuses       bool
+	freed, spare [][]byte
+}
+
+const largestReused = 1 << 20 // bytes
+
+func (a *cappedAllocator) nextRound(reuse bool) {
+	if a.reuses = reuse; reuse {
+		a.spare = append(a.spare, a.freed...)
+	}
+	a.freed = nil
 }
 
 func (a *cappedAllocator) Allocate(size int) []byte {
 	if a.left -= int64(size); a.left < 0 {
 		panic(ErrUnpacked)
 	}
-	return a.GoAllocator.Allocate(size)
+	if !a.reuses || size >= largestReused {
+		return a.GoAllocator.Allocate(size)
+	}
+	room := 1 << bits.Len(uint(size)) // few sizes, so that few buffers are spare
+	at := slices.IndexFunc(a.spare, func(buffer []byte) bool { return cap(buffer) == room })
+	if at < 0 {
+		return a.GoAllocator.Allocate(room)[:size]
+	}
+	buffer := a.spare[at][:size]
+	a.spare = slices.Delete(a.spare, at, at+1)
+	clear(buffer)
+	return buffer
 }
 
 func (a *cappedAllocator) Reallocate(size int, old []byte) []byte {
@@ -119,6 +145,9 @@ func (a *cappedAllocator) Reallocate(size int, old []byte) []byte {
 func (a *cappedAllocator) Free(buffer []byte) {
 	if a.left >= 0 {
 		a.left += int64(len(buffer))
+	}
+	if len(buffer) < largestReused {
+		a.freed = append(a.freed, buffer)
 	}
 }
 

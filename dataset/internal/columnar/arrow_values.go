@@ -3,19 +3,20 @@ package columnar
 import (
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 )
 
-// columnOf gives some rows of an array. Plain float64 needs no copy, as the library never uses a buffer again.
+// columnOf gives some rows of an array. Plain float64 needs no copy, as a buffer serves again only if the reader is Passing.
 func columnOf(values arrow.Array, from, to int) Column {
 	c := cellsOf(values)
 	if plain, ok := values.(*array.Float64); ok && values.NullN() == 0 {
 		return Column{Values: plain.Float64Values()[from:to:to]}
 	}
 	if c.text != nil {
-		return Column{Text: each(to-from, func(i int) string { return c.text(from + i) })}
+		return Column{Text: each(to-from, func(i int) string { return strings.Clone(c.text(from + i)) })} // out of the buffer
 	}
 	return Column{Values: each(to-from, func(i int) float64 { return c.number(from + i) })}
 }

@@ -50,6 +50,8 @@ type Reader struct {
 	// Unfinished is set at the end of a stream that lacks its end mark. The format
 	// allows that, but a writer that was killed leaves the same.
 	Unfinished bool
+	// Passing lets Next overwrite the columns of the call before the last. The caller sets it.
+	Passing bool
 
 	names []string
 	read  func(rows int) ([]Column, error)

@@ -23,6 +23,7 @@ type Options struct {
 	Decimal, Delimiter byte
 	Header             int  // the line of the names, or NoHeader
 	Turned             bool // to read a run from each column
+	Passing            bool // each piece is done with before the one after the next is read
 
 	Exclude, Include             map[int]bool // lines
 	HiddenRows, Scaled, Formulas string

@@ -51,7 +51,7 @@ func (a *app) predict(ctx context.Context, modelPath, tablePath string, flags pr
 		return err
 	}
 	job := predict.New(model, predict.Options{Threads: flags.threads, Progress: a.progress("predicting")})
-	results := job.Map(ctx, dataset.Chunks(tablePath, flags.ReadOptions))
+	results := job.Map(ctx, dataset.PassingChunks(tablePath, flags.ReadOptions))
 	if flags.output == "" {
 		err = dataset.WriteCSVChunks(a.stdout, results)
 	} else {
