@@ -48,11 +48,11 @@ var activations = [...]activationRow{
 		&trainingRow{one, func(z *gorgonia.Node) (*gorgonia.Node, error) { return z, nil }},
 	},
 	Sigmoid: {
-		"sigmoid", sigmoid, logisticSlope,
+		"sigmoid", through(logistics[Sigmoid]), logisticSlope,
 		&trainingRow{func(y float64) float64 { return y * (1 - y) }, gorgonia.Sigmoid},
 	},
 	Tanh: {
-		"tanh", tanh, func(z float64) float64 { return 4 * logisticSlope(2*z) },
+		"tanh", through(logistics[Tanh]), func(z float64) float64 { return 4 * logisticSlope(2*z) },
 		&trainingRow{func(y float64) float64 { return 1 - y*y }, gorgonia.Tanh},
 	},
 	ReLU:     {"relu", rectify, rectifySlope, &trainingRow{rectifySlope, gorgonia.Rectify}},

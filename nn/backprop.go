@@ -28,7 +28,7 @@ func newNetwork(widths []int, hidden Activation, random *rand.Rand) (*Network, [
 }
 
 // randomise starts each unit in the nearly linear part of its activation.
-func (l Layer) randomise(random *rand.Rand, afterSigmoid bool) {
+func (l *Layer) randomise(random *rand.Rand, afterSigmoid bool) {
 	gain := 0.5 // the sd of the weighted sum of standardised inputs, and of the bias
 	if l.Activation == Sigmoid {
 		gain *= 2 // sigmoid(2z) = (1 + tanh z) / 2

@@ -9,10 +9,12 @@ import (
 
 // The activations and their derivatives, in float64.
 
-func sigmoid(z []float64) { simd.Default().Logistic(z, 1, 1, 0) }
+// logistics holds the activations that the kernels apply as they form the sums. Tanh is 1 - 2/(1 + exp(2z)), with an absolute error below 5e-16.
+var logistics = [Softplus + 1]*simd.Logistic{Sigmoid: {Gain: 1, Scale: 1}, Tanh: {Gain: -2, Scale: -2, Offset: 1}}
 
-// tanh is 1 - 2/(1 + exp(2z)), with an absolute error below 5e-16.
-func tanh(z []float64) { simd.Default().Logistic(z, -2, -2, 1) }
+func through(f *simd.Logistic) func([]float64) {
+	return func(z []float64) { simd.Default().CombineThrough(f, z, 0, []float64{1}, z, 0) }
+}
 
 func rectify(z []float64) {
 	for i, v := range z {

@@ -134,16 +134,22 @@ func (n *Network) widest() int {
 }
 
 // row is the weights that feed one output.
-func (l Layer) row(out int) []float64 { return l.Weights[out*l.Inputs:][:l.Inputs] }
+func (l *Layer) row(out int) []float64 { return l.Weights[out*l.Inputs:][:l.Inputs] }
 
 // forward maps a padded count of samples; both slices hold one unit after another, count values each.
-func (l Layer) forward(in, out []float64, count int) {
-	kernel := simd.Default()
+func (l *Layer) forward(in, out []float64, count int) {
+	kernel, curve := simd.Default(), logistics[l.Activation]
 	for o, bias := range l.Bias {
 		from, to := nonZeroSpan(l.row(o))
-		kernel.Combine(out[o*count:][:count], bias, l.row(o)[from:to], in[from*count:], count)
+		if sums, weights := out[o*count:][:count], l.row(o)[from:to]; curve != nil {
+			kernel.CombineThrough(curve, sums, bias, weights, in[from*count:], count)
+		} else {
+			kernel.Combine(sums, bias, weights, in[from*count:], count)
+		}
 	}
-	activations[l.Activation].apply(out[:l.Outputs*count])
+	if curve == nil {
+		activations[l.Activation].apply(out[:l.Outputs*count])
+	}
 }
 
 // nonZeroSpan leaves out the zeros at both ends of some weights, but keeps at least one weight.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -75,4 +76,24 @@ func BenchmarkLimit(b *testing.B) {
 		}
 		reportRate(b, 2*words*k.rows*tile.Len())
 	})
+}
+
+// BenchmarkDouble times the float64 routines that a surrogate of four inputs spends most in.
+func BenchmarkDouble(b *testing.B) {
+	const n = 448
+	dst, rows, numbers := make([]float64, n), make([]float64, 4*n), []float64{0.1, 0.2, 0.3, 0.4}
+	columns := slices.Collect(slices.Chunk(rows, n))
+	for name, routine := range map[string]func(k *Kernel){
+		"tanh":   func(k *Kernel) { k.CombineThrough(&Logistic{-2, -2, 1}, dst, 1, numbers, rows, n) },
+		"matern": func(k *Kernel) { k.AddMatern52(dst, numbers, columns, 1) },
+	} {
+		b.Run(name, func(b *testing.B) {
+			benchmarkKernels(b, func(b *testing.B, k *Kernel) {
+				for b.Loop() {
+					routine(k)
+				}
+				reportRate(b, n)
+			})
+		})
+	}
 }

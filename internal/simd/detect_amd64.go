@@ -20,7 +20,7 @@ func assemblyKernels() []*Kernel {
 			compare: compareAVX512, compareDouble: compareDoubleAVX512, widen: widenAVX512,
 			fixed:      fixedRoutines{narrowAVX512, fixedLinearAVX512, fixedTanhAVX512, nil, byTable, 2},
 			double:     doubleRoutines{subtractCombinationAVX512, addExponentialAVX512, addMatern32AVX512, addMatern52AVX512, addGaussianAVX512},
-			matrix:     matrixRoutines{subtractProductAVX512, combineAVX512, dotAVX2, weightedSquaresAVX2, addScaledAVX2, multiplyAVX2, logisticDoubleAVX512},
+			matrix:     matrixRoutines{subtractProductAVX512, combineAVX512, dotAVX2, weightedSquaresAVX2, addScaledAVX2, multiplyAVX2, affineAVX2, logisticDoubleAVX512},
 			elementary: elementaryRoutines{expDoubleAVX512, logDoubleAVX512, rationalDoubleAVX512},
 		})
 		k, isAMD := kernels[0], cpuid.CPU.VendorID == cpuid.AMD
@@ -42,7 +42,7 @@ func assemblyKernels() []*Kernel {
 		compare: compareAVX2, compareDouble: compareDoubleAVX2, widen: widenAVX2,
 		fixed:      fixedRoutines{narrowAVX2, fixedLinearAVX2, fixedTanhAVX2, nil, bySeries, 1.3},
 		double:     doubleRoutines{subtractCombinationAVX2, addExponentialAVX2, addMatern32AVX2, addMatern52AVX2, addGaussianAVX2},
-		matrix:     matrixRoutines{subtractProductAVX2, combineAVX2, dotAVX2, weightedSquaresAVX2, addScaledAVX2, multiplyAVX2, logisticDoubleAVX2},
+		matrix:     matrixRoutines{subtractProductAVX2, combineAVX2, dotAVX2, weightedSquaresAVX2, addScaledAVX2, multiplyAVX2, affineAVX2, logisticDoubleAVX2},
 		elementary: elementaryRoutines{expDoubleAVX2, logDoubleAVX2, rationalDoubleAVX2},
 	})
 }

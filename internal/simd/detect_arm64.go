@@ -10,7 +10,7 @@ func assemblyKernels() []*Kernel {
 		compare: compareNEON, compareDouble: compareDoubleNEON, widen: widenNEON,
 		fixed:  fixedRoutines{narrowNEON, fixedLinearNEON, fixedTanhNEON, nil, bySeries, 3},
 		double: doubleRoutines{subtractCombinationNEON, addExponentialNEON, addMatern32NEON, addMatern52NEON, addGaussianNEON},
-		matrix: matrixRoutines{subtractProductNEON, combineNEON, dotNEON, weightedSquaresNEON, addScaledNEON, multiplyNEON, logisticDoubleNEON},
+		matrix: matrixRoutines{subtractProductNEON, combineNEON, dotNEON, weightedSquaresNEON, addScaledNEON, multiplyNEON, affineNEON, logisticDoubleNEON},
 
 		elementary: elementaryRoutines{expDoubleNEON, logDoubleNEON, rationalDoubleNEON},
 	}}

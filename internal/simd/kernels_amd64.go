@@ -176,7 +176,7 @@ func scrambleAVX512(dst []float64, values []uint64, start uint64, offset uint64,
 func combineAVX512(dst []float64, weights []float64, rows []float64, stride int, constant float64)
 
 //go:noescape
-func logisticDoubleAVX512(dst []float64, gain float64, scale float64, offset float64)
+func logisticDoubleAVX512(dst []float64, weights []float64, rows []float64, stride int, constant float64, gain float64, scale float64, offset float64)
 
 //go:noescape
 func expDoubleAVX512(dst []float64)
@@ -191,7 +191,7 @@ func rationalDoubleAVX512(dst []float64, ratio *[2][8]float64)
 func combineAVX2(dst []float64, weights []float64, rows []float64, stride int, constant float64)
 
 //go:noescape
-func logisticDoubleAVX2(dst []float64, gain float64, scale float64, offset float64)
+func logisticDoubleAVX2(dst []float64, weights []float64, rows []float64, stride int, constant float64, gain float64, scale float64, offset float64)
 
 //go:noescape
 func expDoubleAVX2(dst []float64)
@@ -219,3 +219,6 @@ func addScaledAVX2(dst []float64, a []float64, scale float64)
 
 //go:noescape
 func multiplyAVX2(dst []float64, a []float64, b []float64)
+
+//go:noescape
+func affineAVX2(dst []float64, a []float64, before float64, factor float64, after float64)

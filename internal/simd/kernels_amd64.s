@@ -13613,190 +13613,185 @@ GLOBL double3fefffffffffffff<>(SB), RODATA|NOPTR, $8
 // func combineAVX512(dst []float64, weights []float64, rows []float64, stride int, constant float64)
 // Requires: AVX, AVX512F
 TEXT ·combineAVX512(SB), NOSPLIT, $0-88
-	MOVQ         stride+72(FP), AX
-	SHLQ         $0x03, AX
-	VBROADCASTSD constant+80(FP), Z0
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         dst_len+8(FP), DX
-	SHLQ         $0x03, DX
-	XORQ         BX, BX
+	MOVQ stride+72(FP), AX
+	SHLQ $0x03, AX
+	MOVQ dst_base+0(FP), CX
+	MOVQ dst_len+8(FP), DX
+	SHLQ $0x03, DX
+	XORQ BX, BX
 
 block:
-	VMOVAPD Z0, Z1
-	VMOVAPD Z0, Z2
-	VMOVAPD Z0, Z3
-	VMOVAPD Z0, Z4
-	MOVQ    weights_base+24(FP), SI
-	MOVQ    weights_len+32(FP), DI
-	MOVQ    rows_base+48(FP), R8
+	VBROADCASTSD constant+80(FP), Z4
+	VMOVAPD      Z4, Z0
+	VMOVAPD      Z4, Z1
+	VMOVAPD      Z4, Z2
+	VMOVAPD      Z4, Z3
+	MOVQ         weights_base+24(FP), SI
+	MOVQ         weights_len+32(FP), DI
+	MOVQ         rows_base+48(FP), R8
+	ADDQ         BX, R8
 
 row:
-	VBROADCASTSD (SI), Z5
-	VFMADD231PD  (R8)(BX*1), Z5, Z1
-	VFMADD231PD  64(R8)(BX*1), Z5, Z2
-	VFMADD231PD  128(R8)(BX*1), Z5, Z3
-	VFMADD231PD  192(R8)(BX*1), Z5, Z4
+	VBROADCASTSD (SI), Z4
+	VFMADD231PD  (R8), Z4, Z0
+	VFMADD231PD  64(R8), Z4, Z1
+	VFMADD231PD  128(R8), Z4, Z2
+	VFMADD231PD  192(R8), Z4, Z3
 	ADDQ         $0x08, SI
 	ADDQ         AX, R8
 	DECQ         DI
 	JNZ          row
-	VMOVUPD      Z1, (CX)(BX*1)
-	VMOVUPD      Z2, 64(CX)(BX*1)
-	VMOVUPD      Z3, 128(CX)(BX*1)
-	VMOVUPD      Z4, 192(CX)(BX*1)
+	VMOVUPD      Z0, (CX)(BX*1)
+	VMOVUPD      Z1, 64(CX)(BX*1)
+	VMOVUPD      Z2, 128(CX)(BX*1)
+	VMOVUPD      Z3, 192(CX)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, DX
 	JB           block
 	VZEROUPPER
 	RET
 
-// func logisticDoubleAVX512(dst []float64, gain float64, scale float64, offset float64)
-// Requires: AVX, AVX512F
-TEXT ·logisticDoubleAVX512(SB), NOSPLIT, $0-48
-	MOVQ dst_base+0(FP), AX
-	MOVQ dst_len+8(FP), CX
-	SHLQ $0x03, CX
-	XORQ DX, DX
+// func logisticDoubleAVX512(dst []float64, weights []float64, rows []float64, stride int, constant float64, gain float64, scale float64, offset float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·logisticDoubleAVX512(SB), NOSPLIT, $0-112
+	VMOVUPD      sixteenths<>+0(SB), Z0
+	VMOVUPD      sixteenths<>+64(SB), Z1
+	VBROADCASTSD gain+88(FP), Z2
+	VBROADCASTSD scale+96(FP), Z3
+	VBROADCASTSD offset+104(FP), Z4
+	VBROADCASTSD doublebff71547652b82fe<>+0(SB), Z5
+	VMULPD       Z5, Z2, Z2
+	VBROADCASTSD double42f8000000000000<>+0(SB), Z6
+	VBROADCASTSD double405f3874f68ceb41<>+0(SB), Z7
+	VBROADCASTSD double40314ff58be0a23f<>+0(SB), Z8
+	VBROADCASTSD double40768556c5ef3d6e<>+0(SB), Z9
+	MOVQ         stride+72(FP), AX
+	SHLQ         $0x03, AX
+	MOVQ         dst_base+0(FP), CX
+	MOVQ         dst_len+8(FP), DX
+	SHLQ         $0x03, DX
+	XORQ         BX, BX
 
 block:
-	VBROADCASTSD gain+24(FP), Z8
-	VBROADCASTSD doublebff71547652b82fe<>+0(SB), Z9
-	VMULPD       Z9, Z8, Z8
-	VMULPD       (AX)(DX*1), Z8, Z0
-	VMULPD       64(AX)(DX*1), Z8, Z1
-	VMULPD       128(AX)(DX*1), Z8, Z2
-	VMULPD       192(AX)(DX*1), Z8, Z3
-	VBROADCASTSD double408f8f179c517d17<>+0(SB), Z10
-	VMINPD       Z0, Z10, Z0
-	VMINPD       Z1, Z10, Z1
-	VMINPD       Z2, Z10, Z2
-	VMINPD       Z3, Z10, Z3
-	VBROADCASTSD doublec08f8f179c517d17<>+0(SB), Z11
-	VMAXPD       Z0, Z11, Z0
-	VMAXPD       Z1, Z11, Z1
-	VMAXPD       Z2, Z11, Z2
-	VMAXPD       Z3, Z11, Z3
-	VBROADCASTSD double43380000000003ff<>+0(SB), Z12
-	VADDPD       Z12, Z0, Z13
-	VSUBPD       Z12, Z13, Z4
-	VSUBPD       Z4, Z0, Z0
-	VMULPD       Z0, Z0, Z4
-	VPSLLQ       $0x34, Z13, Z13
-	VMOVUPD      Z13, (AX)(DX*1)
-	VADDPD       Z12, Z1, Z14
-	VSUBPD       Z12, Z14, Z5
-	VSUBPD       Z5, Z1, Z1
-	VMULPD       Z1, Z1, Z5
-	VPSLLQ       $0x34, Z14, Z14
-	VMOVUPD      Z14, 64(AX)(DX*1)
-	VADDPD       Z12, Z2, Z15
-	VSUBPD       Z12, Z15, Z6
-	VSUBPD       Z6, Z2, Z2
-	VMULPD       Z2, Z2, Z6
-	VPSLLQ       $0x34, Z15, Z15
-	VMOVUPD      Z15, 128(AX)(DX*1)
-	VADDPD       Z12, Z3, Z16
-	VSUBPD       Z12, Z16, Z7
-	VSUBPD       Z7, Z3, Z3
-	VMULPD       Z3, Z3, Z7
-	VPSLLQ       $0x34, Z16, Z16
-	VMOVUPD      Z16, 192(AX)(DX*1)
-	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Z17
-	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Z18
-	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Z19
-	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Z20
-	VBROADCASTSD double3f74aaef28035da2<>+0(SB), Z21
-	VFMADD213PD  Z21, Z4, Z17
-	VFMADD213PD  Z21, Z5, Z18
-	VFMADD213PD  Z21, Z6, Z19
-	VFMADD213PD  Z21, Z7, Z20
-	VBROADCASTSD double3fd62e42fefa39ef<>+0(SB), Z21
-	VFMADD213PD  Z21, Z4, Z17
-	VFMADD213PD  Z21, Z5, Z18
-	VFMADD213PD  Z21, Z6, Z19
-	VFMADD213PD  Z21, Z7, Z20
-	VMULPD       Z17, Z0, Z0
-	VMULPD       Z18, Z1, Z1
-	VMULPD       Z19, Z2, Z2
-	VMULPD       Z20, Z3, Z3
-	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Z22
-	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Z23
-	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Z24
-	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Z25
-	VBROADCASTSD double3f3319dc8b5f53d8<>+0(SB), Z26
-	VFMADD213PD  Z26, Z4, Z22
-	VFMADD213PD  Z26, Z5, Z23
-	VFMADD213PD  Z26, Z6, Z24
-	VFMADD213PD  Z26, Z7, Z25
-	VBROADCASTSD double3fabf42116d3f96a<>+0(SB), Z26
-	VFMADD213PD  Z26, Z4, Z22
-	VFMADD213PD  Z26, Z5, Z23
-	VFMADD213PD  Z26, Z6, Z24
-	VFMADD213PD  Z26, Z7, Z25
-	VBROADCASTSD double3ff0000000000000<>+0(SB), Z26
-	VFMADD213PD  Z26, Z4, Z22
-	VFMADD213PD  Z26, Z5, Z23
-	VFMADD213PD  Z26, Z6, Z24
-	VFMADD213PD  Z26, Z7, Z25
-	VBROADCASTSD scale+32(FP), Z27
-	VBROADCASTSD offset+40(FP), Z28
-	VADDPD       Z0, Z22, Z4
-	VSUBPD       Z0, Z22, Z22
-	VMULPD       Z27, Z22, Z0
-	VFMADD231PD  (AX)(DX*1), Z4, Z22
-	VDIVPD       Z22, Z0, Z0
-	VADDPD       Z28, Z0, Z0
-	VMOVUPD      Z0, (AX)(DX*1)
-	VADDPD       Z1, Z23, Z5
-	VSUBPD       Z1, Z23, Z23
-	VMULPD       Z27, Z23, Z1
-	VFMADD231PD  64(AX)(DX*1), Z5, Z23
-	VDIVPD       Z23, Z1, Z1
-	VADDPD       Z28, Z1, Z1
-	VMOVUPD      Z1, 64(AX)(DX*1)
-	VADDPD       Z2, Z24, Z6
-	VSUBPD       Z2, Z24, Z24
-	VMULPD       Z27, Z24, Z2
-	VFMADD231PD  128(AX)(DX*1), Z6, Z24
-	VDIVPD       Z24, Z2, Z2
-	VADDPD       Z28, Z2, Z2
-	VMOVUPD      Z2, 128(AX)(DX*1)
-	VADDPD       Z3, Z25, Z7
-	VSUBPD       Z3, Z25, Z25
-	VMULPD       Z27, Z25, Z3
-	VFMADD231PD  192(AX)(DX*1), Z7, Z25
-	VDIVPD       Z25, Z3, Z3
-	VADDPD       Z28, Z3, Z3
-	VMOVUPD      Z3, 192(AX)(DX*1)
-	ADDQ         $0x00000100, DX
-	CMPQ         DX, CX
+	VBROADCASTSD constant+80(FP), Z14
+	VMOVAPD      Z14, Z10
+	VMOVAPD      Z14, Z11
+	VMOVAPD      Z14, Z12
+	VMOVAPD      Z14, Z13
+	MOVQ         weights_base+24(FP), SI
+	MOVQ         weights_len+32(FP), DI
+	MOVQ         rows_base+48(FP), R8
+	ADDQ         BX, R8
+
+row:
+	VBROADCASTSD (SI), Z14
+	VFMADD231PD  (R8), Z14, Z10
+	VFMADD231PD  64(R8), Z14, Z11
+	VFMADD231PD  128(R8), Z14, Z12
+	VFMADD231PD  192(R8), Z14, Z13
+	ADDQ         $0x08, SI
+	ADDQ         AX, R8
+	DECQ         DI
+	JNZ          row
+	VMULPD       Z2, Z10, Z10
+	VMULPD       Z2, Z11, Z11
+	VMULPD       Z2, Z12, Z12
+	VMULPD       Z2, Z13, Z13
+	VREDUCEPD    $0x48, Z10, Z15
+	VREDUCEPD    $0x48, Z11, Z16
+	VREDUCEPD    $0x48, Z12, Z17
+	VREDUCEPD    $0x48, Z13, Z18
+	VSUBPD       Z15, Z10, Z10
+	VMULPD       Z15, Z15, Z23
+	VSUBPD       Z16, Z11, Z11
+	VMULPD       Z16, Z16, Z24
+	VSUBPD       Z17, Z12, Z12
+	VMULPD       Z17, Z17, Z25
+	VSUBPD       Z18, Z13, Z13
+	VMULPD       Z18, Z18, Z26
+	VADDPD       Z6, Z10, Z19
+	VADDPD       Z6, Z11, Z20
+	VADDPD       Z6, Z12, Z21
+	VADDPD       Z6, Z13, Z22
+	VPERMI2PD    Z1, Z0, Z19
+	VPERMI2PD    Z1, Z0, Z20
+	VPERMI2PD    Z1, Z0, Z21
+	VPERMI2PD    Z1, Z0, Z22
+	VSCALEFPD    Z10, Z19, Z19
+	VSCALEFPD    Z11, Z20, Z20
+	VSCALEFPD    Z12, Z21, Z21
+	VSCALEFPD    Z13, Z22, Z22
+	VADDPD       Z7, Z23, Z10
+	VFMADD213PD  Z9, Z8, Z23
+	VADDPD       Z7, Z24, Z11
+	VFMADD213PD  Z9, Z8, Z24
+	VADDPD       Z7, Z25, Z12
+	VFMADD213PD  Z9, Z8, Z25
+	VADDPD       Z7, Z26, Z13
+	VFMADD213PD  Z9, Z8, Z26
+	VMULPD       Z15, Z10, Z10
+	VMULPD       Z16, Z11, Z11
+	VMULPD       Z17, Z12, Z12
+	VMULPD       Z18, Z13, Z13
+	VADDPD       Z10, Z23, Z15
+	VSUBPD       Z10, Z23, Z23
+	VADDPD       Z11, Z24, Z16
+	VSUBPD       Z11, Z24, Z24
+	VADDPD       Z12, Z25, Z17
+	VSUBPD       Z12, Z25, Z25
+	VADDPD       Z13, Z26, Z18
+	VSUBPD       Z13, Z26, Z26
+	VFMADD213PD  Z23, Z19, Z15
+	VFMADD213PD  Z24, Z20, Z16
+	VFMADD213PD  Z25, Z21, Z17
+	VFMADD213PD  Z26, Z22, Z18
+	VDIVPD       Z15, Z23, Z23
+	VDIVPD       Z16, Z24, Z24
+	VDIVPD       Z17, Z25, Z25
+	VDIVPD       Z18, Z26, Z26
+	VFMADD213PD  Z4, Z3, Z23
+	VMOVUPD      Z23, (CX)(BX*1)
+	VFMADD213PD  Z4, Z3, Z24
+	VMOVUPD      Z24, 64(CX)(BX*1)
+	VFMADD213PD  Z4, Z3, Z25
+	VMOVUPD      Z25, 128(CX)(BX*1)
+	VFMADD213PD  Z4, Z3, Z26
+	VMOVUPD      Z26, 192(CX)(BX*1)
+	ADDQ         $0x00000100, BX
+	CMPQ         BX, DX
 	JB           block
 	VZEROUPPER
 	RET
 
-DATA double408f8f179c517d17<>+0(SB)/8, $0x408f8f179c517d17
-GLOBL double408f8f179c517d17<>(SB), RODATA|NOPTR, $8
+DATA sixteenths<>+0(SB)/8, $0x3ff0000000000000
+DATA sixteenths<>+8(SB)/8, $0x3ff0b5586cf9890f
+DATA sixteenths<>+16(SB)/8, $0x3ff172b83c7d517b
+DATA sixteenths<>+24(SB)/8, $0x3ff2387a6e756238
+DATA sixteenths<>+32(SB)/8, $0x3ff306fe0a31b715
+DATA sixteenths<>+40(SB)/8, $0x3ff3dea64c123422
+DATA sixteenths<>+48(SB)/8, $0x3ff4bfdad5362a27
+DATA sixteenths<>+56(SB)/8, $0x3ff5ab07dd485429
+DATA sixteenths<>+64(SB)/8, $0x3ff6a09e667f3bcc
+DATA sixteenths<>+72(SB)/8, $0x3ff7a11473eb0187
+DATA sixteenths<>+80(SB)/8, $0x3ff8ace5422aa0dc
+DATA sixteenths<>+88(SB)/8, $0x3ff9c49182a3f090
+DATA sixteenths<>+96(SB)/8, $0x3ffae89f995ad3ae
+DATA sixteenths<>+104(SB)/8, $0x3ffc199bdd85529c
+DATA sixteenths<>+112(SB)/8, $0x3ffd5818dcfba487
+DATA sixteenths<>+120(SB)/8, $0x3ffea4afa2a490da
+GLOBL sixteenths<>(SB), RODATA|NOPTR, $128
 
-DATA doublec08f8f179c517d17<>+0(SB)/8, $0xc08f8f179c517d17
-GLOBL doublec08f8f179c517d17<>(SB), RODATA|NOPTR, $8
+DATA double42f8000000000000<>+0(SB)/8, $0x42f8000000000000
+GLOBL double42f8000000000000<>(SB), RODATA|NOPTR, $8
 
-DATA double3ee52f07aa38a21f<>+0(SB)/8, $0x3ee52f07aa38a21f
-GLOBL double3ee52f07aa38a21f<>(SB), RODATA|NOPTR, $8
+DATA double405f3874f68ceb41<>+0(SB)/8, $0x405f3874f68ceb41
+GLOBL double405f3874f68ceb41<>(SB), RODATA|NOPTR, $8
 
-DATA double3f74aaef28035da2<>+0(SB)/8, $0x3f74aaef28035da2
-GLOBL double3f74aaef28035da2<>(SB), RODATA|NOPTR, $8
+DATA double40314ff58be0a23f<>+0(SB)/8, $0x40314ff58be0a23f
+GLOBL double40314ff58be0a23f<>(SB), RODATA|NOPTR, $8
 
-DATA double3fd62e42fefa39ef<>+0(SB)/8, $0x3fd62e42fefa39ef
-GLOBL double3fd62e42fefa39ef<>(SB), RODATA|NOPTR, $8
-
-DATA double3e865fef9515eb85<>+0(SB)/8, $0x3e865fef9515eb85
-GLOBL double3e865fef9515eb85<>(SB), RODATA|NOPTR, $8
-
-DATA double3f3319dc8b5f53d8<>+0(SB)/8, $0x3f3319dc8b5f53d8
-GLOBL double3f3319dc8b5f53d8<>(SB), RODATA|NOPTR, $8
-
-DATA double3fabf42116d3f96a<>+0(SB)/8, $0x3fabf42116d3f96a
-GLOBL double3fabf42116d3f96a<>(SB), RODATA|NOPTR, $8
+DATA double40768556c5ef3d6e<>+0(SB)/8, $0x40768556c5ef3d6e
+GLOBL double40768556c5ef3d6e<>(SB), RODATA|NOPTR, $8
 
 // func expDoubleAVX512(dst []float64)
 // Requires: AVX, AVX512F
@@ -14232,178 +14227,225 @@ block:
 // func combineAVX2(dst []float64, weights []float64, rows []float64, stride int, constant float64)
 // Requires: AVX, FMA3
 TEXT ·combineAVX2(SB), NOSPLIT, $0-88
-	MOVQ         stride+72(FP), AX
-	SHLQ         $0x03, AX
-	VBROADCASTSD constant+80(FP), Y0
-	MOVQ         dst_base+0(FP), CX
-	MOVQ         dst_len+8(FP), DX
-	SHLQ         $0x03, DX
-	XORQ         BX, BX
+	MOVQ stride+72(FP), AX
+	SHLQ $0x03, AX
+	MOVQ dst_base+0(FP), CX
+	MOVQ dst_len+8(FP), DX
+	SHLQ $0x03, DX
+	XORQ BX, BX
 
 block:
-	VMOVAPD Y0, Y1
-	VMOVAPD Y0, Y2
-	VMOVAPD Y0, Y3
-	VMOVAPD Y0, Y4
-	VMOVAPD Y0, Y5
-	VMOVAPD Y0, Y6
-	VMOVAPD Y0, Y7
-	VMOVAPD Y0, Y8
-	MOVQ    weights_base+24(FP), SI
-	MOVQ    weights_len+32(FP), DI
-	MOVQ    rows_base+48(FP), R8
+	VBROADCASTSD constant+80(FP), Y8
+	VMOVAPD      Y8, Y0
+	VMOVAPD      Y8, Y1
+	VMOVAPD      Y8, Y2
+	VMOVAPD      Y8, Y3
+	VMOVAPD      Y8, Y4
+	VMOVAPD      Y8, Y5
+	VMOVAPD      Y8, Y6
+	VMOVAPD      Y8, Y7
+	MOVQ         weights_base+24(FP), SI
+	MOVQ         weights_len+32(FP), DI
+	MOVQ         rows_base+48(FP), R8
+	ADDQ         BX, R8
 
 row:
-	VBROADCASTSD (SI), Y9
-	VFMADD231PD  (R8)(BX*1), Y9, Y1
-	VFMADD231PD  32(R8)(BX*1), Y9, Y2
-	VFMADD231PD  64(R8)(BX*1), Y9, Y3
-	VFMADD231PD  96(R8)(BX*1), Y9, Y4
-	VFMADD231PD  128(R8)(BX*1), Y9, Y5
-	VFMADD231PD  160(R8)(BX*1), Y9, Y6
-	VFMADD231PD  192(R8)(BX*1), Y9, Y7
-	VFMADD231PD  224(R8)(BX*1), Y9, Y8
+	VBROADCASTSD (SI), Y8
+	VFMADD231PD  (R8), Y8, Y0
+	VFMADD231PD  32(R8), Y8, Y1
+	VFMADD231PD  64(R8), Y8, Y2
+	VFMADD231PD  96(R8), Y8, Y3
+	VFMADD231PD  128(R8), Y8, Y4
+	VFMADD231PD  160(R8), Y8, Y5
+	VFMADD231PD  192(R8), Y8, Y6
+	VFMADD231PD  224(R8), Y8, Y7
 	ADDQ         $0x08, SI
 	ADDQ         AX, R8
 	DECQ         DI
 	JNZ          row
-	VMOVUPD      Y1, (CX)(BX*1)
-	VMOVUPD      Y2, 32(CX)(BX*1)
-	VMOVUPD      Y3, 64(CX)(BX*1)
-	VMOVUPD      Y4, 96(CX)(BX*1)
-	VMOVUPD      Y5, 128(CX)(BX*1)
-	VMOVUPD      Y6, 160(CX)(BX*1)
-	VMOVUPD      Y7, 192(CX)(BX*1)
-	VMOVUPD      Y8, 224(CX)(BX*1)
+	VMOVUPD      Y0, (CX)(BX*1)
+	VMOVUPD      Y1, 32(CX)(BX*1)
+	VMOVUPD      Y2, 64(CX)(BX*1)
+	VMOVUPD      Y3, 96(CX)(BX*1)
+	VMOVUPD      Y4, 128(CX)(BX*1)
+	VMOVUPD      Y5, 160(CX)(BX*1)
+	VMOVUPD      Y6, 192(CX)(BX*1)
+	VMOVUPD      Y7, 224(CX)(BX*1)
 	ADDQ         $0x00000100, BX
 	CMPQ         BX, DX
 	JB           block
 	VZEROUPPER
 	RET
 
-// func logisticDoubleAVX2(dst []float64, gain float64, scale float64, offset float64)
+// func logisticDoubleAVX2(dst []float64, weights []float64, rows []float64, stride int, constant float64, gain float64, scale float64, offset float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·logisticDoubleAVX2(SB), NOSPLIT, $0-48
-	MOVQ dst_base+0(FP), AX
-	MOVQ dst_len+8(FP), CX
-	SHLQ $0x03, CX
-	XORQ DX, DX
+TEXT ·logisticDoubleAVX2(SB), NOSPLIT, $0-112
+	MOVQ stride+72(FP), AX
+	SHLQ $0x03, AX
+	MOVQ dst_base+0(FP), CX
+	MOVQ dst_len+8(FP), DX
+	SHLQ $0x03, DX
+	XORQ BX, BX
 
 block:
-	VBROADCASTSD gain+24(FP), Y8
-	VBROADCASTSD doublebff71547652b82fe<>+0(SB), Y9
-	VMULPD       Y9, Y8, Y8
-	VMULPD       (AX)(DX*1), Y8, Y0
-	VMULPD       32(AX)(DX*1), Y8, Y1
-	VMULPD       64(AX)(DX*1), Y8, Y2
-	VMULPD       96(AX)(DX*1), Y8, Y3
-	VBROADCASTSD double408f8f179c517d17<>+0(SB), Y10
-	VMINPD       Y0, Y10, Y0
-	VMINPD       Y1, Y10, Y1
-	VMINPD       Y2, Y10, Y2
-	VMINPD       Y3, Y10, Y3
-	VBROADCASTSD doublec08f8f179c517d17<>+0(SB), Y11
-	VMAXPD       Y0, Y11, Y0
-	VMAXPD       Y1, Y11, Y1
-	VMAXPD       Y2, Y11, Y2
-	VMAXPD       Y3, Y11, Y3
-	VBROADCASTSD double43380000000003ff<>+0(SB), Y12
-	VADDPD       Y12, Y0, Y13
-	VSUBPD       Y12, Y13, Y4
-	VSUBPD       Y4, Y0, Y0
-	VMULPD       Y0, Y0, Y4
-	VPSLLQ       $0x34, Y13, Y13
-	VMOVUPD      Y13, (AX)(DX*1)
-	VADDPD       Y12, Y1, Y14
-	VSUBPD       Y12, Y14, Y5
-	VSUBPD       Y5, Y1, Y1
-	VMULPD       Y1, Y1, Y5
+	VBROADCASTSD constant+80(FP), Y4
+	VMOVAPD      Y4, Y0
+	VMOVAPD      Y4, Y1
+	VMOVAPD      Y4, Y2
+	VMOVAPD      Y4, Y3
+	MOVQ         weights_base+24(FP), SI
+	MOVQ         weights_len+32(FP), DI
+	MOVQ         rows_base+48(FP), R8
+	ADDQ         BX, R8
+
+row:
+	VBROADCASTSD (SI), Y4
+	VFMADD231PD  (R8), Y4, Y0
+	VFMADD231PD  32(R8), Y4, Y1
+	VFMADD231PD  64(R8), Y4, Y2
+	VFMADD231PD  96(R8), Y4, Y3
+	ADDQ         $0x08, SI
+	ADDQ         AX, R8
+	DECQ         DI
+	JNZ          row
+	VBROADCASTSD gain+88(FP), Y9
+	VBROADCASTSD doublebff71547652b82fe<>+0(SB), Y10
+	VMULPD       Y10, Y9, Y9
+	VMULPD       Y0, Y9, Y0
+	VMULPD       Y1, Y9, Y1
+	VMULPD       Y2, Y9, Y2
+	VMULPD       Y3, Y9, Y3
+	VBROADCASTSD double408f8f179c517d17<>+0(SB), Y11
+	VMINPD       Y0, Y11, Y0
+	VMINPD       Y1, Y11, Y1
+	VMINPD       Y2, Y11, Y2
+	VMINPD       Y3, Y11, Y3
+	VBROADCASTSD doublec08f8f179c517d17<>+0(SB), Y12
+	VMAXPD       Y0, Y12, Y0
+	VMAXPD       Y1, Y12, Y1
+	VMAXPD       Y2, Y12, Y2
+	VMAXPD       Y3, Y12, Y3
+	VBROADCASTSD double43380000000003ff<>+0(SB), Y13
+	VADDPD       Y13, Y0, Y14
+	VSUBPD       Y13, Y14, Y5
+	VSUBPD       Y5, Y0, Y0
+	VMULPD       Y0, Y0, Y5
 	VPSLLQ       $0x34, Y14, Y14
-	VMOVUPD      Y14, 32(AX)(DX*1)
-	VADDPD       Y12, Y2, Y15
-	VSUBPD       Y12, Y15, Y6
-	VSUBPD       Y6, Y2, Y2
-	VMULPD       Y2, Y2, Y6
+	VMOVUPD      Y14, (CX)(BX*1)
+	VADDPD       Y13, Y1, Y15
+	VSUBPD       Y13, Y15, Y6
+	VSUBPD       Y6, Y1, Y1
+	VMULPD       Y1, Y1, Y6
 	VPSLLQ       $0x34, Y15, Y15
-	VMOVUPD      Y15, 64(AX)(DX*1)
-	VADDPD       Y12, Y3, Y9
-	VSUBPD       Y12, Y9, Y7
-	VSUBPD       Y7, Y3, Y3
-	VMULPD       Y3, Y3, Y7
-	VPSLLQ       $0x34, Y9, Y9
-	VMOVUPD      Y9, 96(AX)(DX*1)
-	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Y8
-	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Y10
+	VMOVUPD      Y15, 32(CX)(BX*1)
+	VADDPD       Y13, Y2, Y4
+	VSUBPD       Y13, Y4, Y7
+	VSUBPD       Y7, Y2, Y2
+	VMULPD       Y2, Y2, Y7
+	VPSLLQ       $0x34, Y4, Y4
+	VMOVUPD      Y4, 64(CX)(BX*1)
+	VADDPD       Y13, Y3, Y10
+	VSUBPD       Y13, Y10, Y8
+	VSUBPD       Y8, Y3, Y3
+	VMULPD       Y3, Y3, Y8
+	VPSLLQ       $0x34, Y10, Y10
+	VMOVUPD      Y10, 96(CX)(BX*1)
+	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Y9
 	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Y11
-	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Y13
-	VBROADCASTSD double3f74aaef28035da2<>+0(SB), Y14
-	VFMADD213PD  Y14, Y4, Y8
-	VFMADD213PD  Y14, Y5, Y10
-	VFMADD213PD  Y14, Y6, Y11
-	VFMADD213PD  Y14, Y7, Y13
-	VBROADCASTSD double3fd62e42fefa39ef<>+0(SB), Y14
-	VFMADD213PD  Y14, Y4, Y8
-	VFMADD213PD  Y14, Y5, Y10
-	VFMADD213PD  Y14, Y6, Y11
-	VFMADD213PD  Y14, Y7, Y13
-	VMULPD       Y8, Y0, Y0
-	VMULPD       Y10, Y1, Y1
-	VMULPD       Y11, Y2, Y2
-	VMULPD       Y13, Y3, Y3
+	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Y12
+	VBROADCASTSD double3ee52f07aa38a21f<>+0(SB), Y14
+	VBROADCASTSD double3f74aaef28035da2<>+0(SB), Y15
+	VFMADD213PD  Y15, Y5, Y9
+	VFMADD213PD  Y15, Y6, Y11
+	VFMADD213PD  Y15, Y7, Y12
+	VFMADD213PD  Y15, Y8, Y14
+	VBROADCASTSD double3fd62e42fefa39ef<>+0(SB), Y15
+	VFMADD213PD  Y15, Y5, Y9
+	VFMADD213PD  Y15, Y6, Y11
+	VFMADD213PD  Y15, Y7, Y12
+	VFMADD213PD  Y15, Y8, Y14
+	VMULPD       Y9, Y0, Y0
+	VMULPD       Y11, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y14, Y3, Y3
+	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Y4
+	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Y10
+	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Y13
 	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Y15
-	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Y9
-	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Y12
-	VBROADCASTSD double3e865fef9515eb85<>+0(SB), Y14
-	VBROADCASTSD double3f3319dc8b5f53d8<>+0(SB), Y8
-	VFMADD213PD  Y8, Y4, Y15
-	VFMADD213PD  Y8, Y5, Y9
-	VFMADD213PD  Y8, Y6, Y12
-	VFMADD213PD  Y8, Y7, Y14
-	VBROADCASTSD double3fabf42116d3f96a<>+0(SB), Y8
-	VFMADD213PD  Y8, Y4, Y15
-	VFMADD213PD  Y8, Y5, Y9
-	VFMADD213PD  Y8, Y6, Y12
-	VFMADD213PD  Y8, Y7, Y14
-	VBROADCASTSD double3ff0000000000000<>+0(SB), Y8
-	VFMADD213PD  Y8, Y4, Y15
-	VFMADD213PD  Y8, Y5, Y9
-	VFMADD213PD  Y8, Y6, Y12
-	VFMADD213PD  Y8, Y7, Y14
-	VBROADCASTSD scale+32(FP), Y10
-	VBROADCASTSD offset+40(FP), Y11
-	VADDPD       Y0, Y15, Y4
-	VSUBPD       Y0, Y15, Y15
-	VMULPD       Y10, Y15, Y0
-	VFMADD231PD  (AX)(DX*1), Y4, Y15
-	VDIVPD       Y15, Y0, Y0
-	VADDPD       Y11, Y0, Y0
-	VMOVUPD      Y0, (AX)(DX*1)
-	VADDPD       Y1, Y9, Y5
-	VSUBPD       Y1, Y9, Y9
-	VMULPD       Y10, Y9, Y1
-	VFMADD231PD  32(AX)(DX*1), Y5, Y9
-	VDIVPD       Y9, Y1, Y1
-	VADDPD       Y11, Y1, Y1
-	VMOVUPD      Y1, 32(AX)(DX*1)
-	VADDPD       Y2, Y12, Y6
-	VSUBPD       Y2, Y12, Y12
-	VMULPD       Y10, Y12, Y2
-	VFMADD231PD  64(AX)(DX*1), Y6, Y12
-	VDIVPD       Y12, Y2, Y2
-	VADDPD       Y11, Y2, Y2
-	VMOVUPD      Y2, 64(AX)(DX*1)
-	VADDPD       Y3, Y14, Y7
-	VSUBPD       Y3, Y14, Y14
-	VMULPD       Y10, Y14, Y3
-	VFMADD231PD  96(AX)(DX*1), Y7, Y14
-	VDIVPD       Y14, Y3, Y3
-	VADDPD       Y11, Y3, Y3
-	VMOVUPD      Y3, 96(AX)(DX*1)
-	ADDQ         $0x00000080, DX
-	CMPQ         DX, CX
+	VBROADCASTSD double3f3319dc8b5f53d8<>+0(SB), Y9
+	VFMADD213PD  Y9, Y5, Y4
+	VFMADD213PD  Y9, Y6, Y10
+	VFMADD213PD  Y9, Y7, Y13
+	VFMADD213PD  Y9, Y8, Y15
+	VBROADCASTSD double3fabf42116d3f96a<>+0(SB), Y9
+	VFMADD213PD  Y9, Y5, Y4
+	VFMADD213PD  Y9, Y6, Y10
+	VFMADD213PD  Y9, Y7, Y13
+	VFMADD213PD  Y9, Y8, Y15
+	VBROADCASTSD double3ff0000000000000<>+0(SB), Y9
+	VFMADD213PD  Y9, Y5, Y4
+	VFMADD213PD  Y9, Y6, Y10
+	VFMADD213PD  Y9, Y7, Y13
+	VFMADD213PD  Y9, Y8, Y15
+	VBROADCASTSD scale+96(FP), Y11
+	VBROADCASTSD offset+104(FP), Y12
+	VADDPD       Y0, Y4, Y5
+	VSUBPD       Y0, Y4, Y4
+	VMULPD       Y11, Y4, Y0
+	VFMADD231PD  (CX)(BX*1), Y5, Y4
+	VDIVPD       Y4, Y0, Y0
+	VADDPD       Y12, Y0, Y0
+	VMOVUPD      Y0, (CX)(BX*1)
+	VADDPD       Y1, Y10, Y6
+	VSUBPD       Y1, Y10, Y10
+	VMULPD       Y11, Y10, Y1
+	VFMADD231PD  32(CX)(BX*1), Y6, Y10
+	VDIVPD       Y10, Y1, Y1
+	VADDPD       Y12, Y1, Y1
+	VMOVUPD      Y1, 32(CX)(BX*1)
+	VADDPD       Y2, Y13, Y7
+	VSUBPD       Y2, Y13, Y13
+	VMULPD       Y11, Y13, Y2
+	VFMADD231PD  64(CX)(BX*1), Y7, Y13
+	VDIVPD       Y13, Y2, Y2
+	VADDPD       Y12, Y2, Y2
+	VMOVUPD      Y2, 64(CX)(BX*1)
+	VADDPD       Y3, Y15, Y8
+	VSUBPD       Y3, Y15, Y15
+	VMULPD       Y11, Y15, Y3
+	VFMADD231PD  96(CX)(BX*1), Y8, Y15
+	VDIVPD       Y15, Y3, Y3
+	VADDPD       Y12, Y3, Y3
+	VMOVUPD      Y3, 96(CX)(BX*1)
+	ADDQ         $0x00000080, BX
+	CMPQ         BX, DX
 	JB           block
 	VZEROUPPER
 	RET
+
+DATA double408f8f179c517d17<>+0(SB)/8, $0x408f8f179c517d17
+GLOBL double408f8f179c517d17<>(SB), RODATA|NOPTR, $8
+
+DATA doublec08f8f179c517d17<>+0(SB)/8, $0xc08f8f179c517d17
+GLOBL doublec08f8f179c517d17<>(SB), RODATA|NOPTR, $8
+
+DATA double3ee52f07aa38a21f<>+0(SB)/8, $0x3ee52f07aa38a21f
+GLOBL double3ee52f07aa38a21f<>(SB), RODATA|NOPTR, $8
+
+DATA double3f74aaef28035da2<>+0(SB)/8, $0x3f74aaef28035da2
+GLOBL double3f74aaef28035da2<>(SB), RODATA|NOPTR, $8
+
+DATA double3fd62e42fefa39ef<>+0(SB)/8, $0x3fd62e42fefa39ef
+GLOBL double3fd62e42fefa39ef<>(SB), RODATA|NOPTR, $8
+
+DATA double3e865fef9515eb85<>+0(SB)/8, $0x3e865fef9515eb85
+GLOBL double3e865fef9515eb85<>(SB), RODATA|NOPTR, $8
+
+DATA double3f3319dc8b5f53d8<>+0(SB)/8, $0x3f3319dc8b5f53d8
+GLOBL double3f3319dc8b5f53d8<>(SB), RODATA|NOPTR, $8
+
+DATA double3fabf42116d3f96a<>+0(SB)/8, $0x3fabf42116d3f96a
+GLOBL double3fabf42116d3f96a<>(SB), RODATA|NOPTR, $8
 
 // func expDoubleAVX2(dst []float64)
 // Requires: AVX, AVX2, FMA3
@@ -15286,6 +15328,76 @@ number:
 	VMOVSD (BX)(CX*1), X0
 	VMULSD (SI)(CX*1), X0, X0
 	VMOVSD X0, (DX)(CX*1)
+	ADDQ   $0x00000008, CX
+	SUBQ   $0x01, AX
+
+numberTest:
+	CMPQ AX, $0x01
+	JGE  number
+	VZEROUPPER
+	RET
+
+// func affineAVX2(dst []float64, a []float64, before float64, factor float64, after float64)
+// Requires: AVX
+TEXT ·affineAVX2(SB), NOSPLIT, $0-72
+	VBROADCASTSD before+48(FP), Y0
+	VBROADCASTSD factor+56(FP), Y1
+	VBROADCASTSD after+64(FP), Y2
+	MOVQ         dst_len+8(FP), AX
+	XORQ         CX, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         a_base+24(FP), BX
+	JMP          vectorsTest
+
+vectors:
+	VMOVUPD (BX)(CX*1), Y3
+	VSUBPD  Y0, Y3, Y3
+	VMULPD  Y1, Y3, Y3
+	VSUBPD  Y2, Y3, Y3
+	VMOVUPD Y3, (DX)(CX*1)
+	VMOVUPD 32(BX)(CX*1), Y3
+	VSUBPD  Y0, Y3, Y3
+	VMULPD  Y1, Y3, Y3
+	VSUBPD  Y2, Y3, Y3
+	VMOVUPD Y3, 32(DX)(CX*1)
+	VMOVUPD 64(BX)(CX*1), Y3
+	VSUBPD  Y0, Y3, Y3
+	VMULPD  Y1, Y3, Y3
+	VSUBPD  Y2, Y3, Y3
+	VMOVUPD Y3, 64(DX)(CX*1)
+	VMOVUPD 96(BX)(CX*1), Y3
+	VSUBPD  Y0, Y3, Y3
+	VMULPD  Y1, Y3, Y3
+	VSUBPD  Y2, Y3, Y3
+	VMOVUPD Y3, 96(DX)(CX*1)
+	ADDQ    $0x00000080, CX
+	SUBQ    $0x10, AX
+
+vectorsTest:
+	CMPQ AX, $0x10
+	JGE  vectors
+	JMP  vectorTest
+
+vector:
+	VMOVUPD (BX)(CX*1), Y3
+	VSUBPD  Y0, Y3, Y3
+	VMULPD  Y1, Y3, Y3
+	VSUBPD  Y2, Y3, Y3
+	VMOVUPD Y3, (DX)(CX*1)
+	ADDQ    $0x00000020, CX
+	SUBQ    $0x04, AX
+
+vectorTest:
+	CMPQ AX, $0x04
+	JGE  vector
+	JMP  numberTest
+
+number:
+	VMOVSD (BX)(CX*1), X3
+	VSUBSD X0, X3, X3
+	VMULSD X1, X3, X3
+	VSUBSD X2, X3, X3
+	VMOVSD X3, (DX)(CX*1)
 	ADDQ   $0x00000008, CX
 	SUBQ   $0x01, AX
 

@@ -81,7 +81,7 @@ func addGaussianNEON(dst []float64, numbers []float64, columns [][]float64, weig
 func combineNEON(dst []float64, weights []float64, rows []float64, stride int, constant float64)
 
 //go:noescape
-func logisticDoubleNEON(dst []float64, gain float64, scale float64, offset float64)
+func logisticDoubleNEON(dst []float64, weights []float64, rows []float64, stride int, constant float64, gain float64, scale float64, offset float64)
 
 //go:noescape
 func expDoubleNEON(dst []float64)
@@ -106,3 +106,6 @@ func addScaledNEON(dst []float64, a []float64, scale float64)
 
 //go:noescape
 func multiplyNEON(dst []float64, a []float64, b []float64)
+
+//go:noescape
+func affineNEON(dst []float64, a []float64, before float64, factor float64, after float64)

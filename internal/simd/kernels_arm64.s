@@ -10911,432 +10911,440 @@ TEXT ·combineNEON(SB), NOSPLIT, $0-88
 	MOVD $pool<>(SB), R20
 	MOVD stride+72(FP), R0
 	LSL $0x03, R0
-	FMOVD constant+80(FP), F0
-	VDUP V0.D[0], V0.D2
 	MOVD dst_base+0(FP), R1
 	MOVD dst_len+8(FP), R2
 	LSL $0x03, R2
 	EOR R3, R3
 
 block:
-	VMOV V0.B16, V1.B16
-	VMOV V0.B16, V2.B16
-	VMOV V0.B16, V3.B16
-	VMOV V0.B16, V4.B16
-	VMOV V0.B16, V5.B16
-	VMOV V0.B16, V6.B16
-	VMOV V0.B16, V7.B16
-	VMOV V0.B16, V8.B16
-	VMOV V0.B16, V9.B16
-	VMOV V0.B16, V10.B16
-	VMOV V0.B16, V11.B16
-	VMOV V0.B16, V12.B16
-	VMOV V0.B16, V13.B16
-	VMOV V0.B16, V14.B16
-	VMOV V0.B16, V15.B16
-	VMOV V0.B16, V16.B16
+	FMOVD constant+80(FP), F16
+	VDUP V16.D[0], V16.D2
+	VMOV V16.B16, V0.B16
+	VMOV V16.B16, V1.B16
+	VMOV V16.B16, V2.B16
+	VMOV V16.B16, V3.B16
+	VMOV V16.B16, V4.B16
+	VMOV V16.B16, V5.B16
+	VMOV V16.B16, V6.B16
+	VMOV V16.B16, V7.B16
+	VMOV V16.B16, V8.B16
+	VMOV V16.B16, V9.B16
+	VMOV V16.B16, V10.B16
+	VMOV V16.B16, V11.B16
+	VMOV V16.B16, V12.B16
+	VMOV V16.B16, V13.B16
+	VMOV V16.B16, V14.B16
+	VMOV V16.B16, V15.B16
 	MOVD weights_base+24(FP), R4
 	MOVD weights_len+32(FP), R5
 	MOVD rows_base+48(FP), R6
+	ADD R3, R6
 
 row:
-	VLD1R (R4), [V17.D2]
-	ADD R3<<0, R6, R19
-	FMOVQ (R19), F18
-	VFMLA V18.D2, V17.D2, V1.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 16(R19), F19
-	VFMLA V19.D2, V17.D2, V2.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 32(R19), F20
-	VFMLA V20.D2, V17.D2, V3.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 48(R19), F21
-	VFMLA V21.D2, V17.D2, V4.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 64(R19), F22
-	VFMLA V22.D2, V17.D2, V5.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 80(R19), F23
-	VFMLA V23.D2, V17.D2, V6.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 96(R19), F24
-	VFMLA V24.D2, V17.D2, V7.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 112(R19), F25
-	VFMLA V25.D2, V17.D2, V8.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 128(R19), F26
-	VFMLA V26.D2, V17.D2, V9.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 144(R19), F27
-	VFMLA V27.D2, V17.D2, V10.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 160(R19), F28
-	VFMLA V28.D2, V17.D2, V11.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 176(R19), F29
-	VFMLA V29.D2, V17.D2, V12.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 192(R19), F30
-	VFMLA V30.D2, V17.D2, V13.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 208(R19), F31
-	VFMLA V31.D2, V17.D2, V14.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 224(R19), F18
-	VFMLA V18.D2, V17.D2, V15.D2
-	ADD R3<<0, R6, R19
-	FMOVQ 240(R19), F19
-	VFMLA V19.D2, V17.D2, V16.D2
+	VLD1R (R4), [V16.D2]
+	FMOVQ (R6), F17
+	VFMLA V17.D2, V16.D2, V0.D2
+	FMOVQ 16(R6), F18
+	VFMLA V18.D2, V16.D2, V1.D2
+	FMOVQ 32(R6), F19
+	VFMLA V19.D2, V16.D2, V2.D2
+	FMOVQ 48(R6), F20
+	VFMLA V20.D2, V16.D2, V3.D2
+	FMOVQ 64(R6), F21
+	VFMLA V21.D2, V16.D2, V4.D2
+	FMOVQ 80(R6), F22
+	VFMLA V22.D2, V16.D2, V5.D2
+	FMOVQ 96(R6), F23
+	VFMLA V23.D2, V16.D2, V6.D2
+	FMOVQ 112(R6), F24
+	VFMLA V24.D2, V16.D2, V7.D2
+	FMOVQ 128(R6), F25
+	VFMLA V25.D2, V16.D2, V8.D2
+	FMOVQ 144(R6), F26
+	VFMLA V26.D2, V16.D2, V9.D2
+	FMOVQ 160(R6), F27
+	VFMLA V27.D2, V16.D2, V10.D2
+	FMOVQ 176(R6), F28
+	VFMLA V28.D2, V16.D2, V11.D2
+	FMOVQ 192(R6), F29
+	VFMLA V29.D2, V16.D2, V12.D2
+	FMOVQ 208(R6), F30
+	VFMLA V30.D2, V16.D2, V13.D2
+	FMOVQ 224(R6), F31
+	VFMLA V31.D2, V16.D2, V14.D2
+	FMOVQ 240(R6), F17
+	VFMLA V17.D2, V16.D2, V15.D2
 	ADD $0x08, R4
 	ADD R0, R6
 	SUBS $0x01, R5
 	BNE row
 	ADD R3<<0, R1, R19
-	FMOVQ F1, (R19)
+	FMOVQ F0, (R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F2, 16(R19)
+	FMOVQ F1, 16(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F3, 32(R19)
+	FMOVQ F2, 32(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F4, 48(R19)
+	FMOVQ F3, 48(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F5, 64(R19)
+	FMOVQ F4, 64(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F6, 80(R19)
+	FMOVQ F5, 80(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F7, 96(R19)
+	FMOVQ F6, 96(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F8, 112(R19)
+	FMOVQ F7, 112(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F9, 128(R19)
+	FMOVQ F8, 128(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F10, 144(R19)
+	FMOVQ F9, 144(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F11, 160(R19)
+	FMOVQ F10, 160(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F12, 176(R19)
+	FMOVQ F11, 176(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F13, 192(R19)
+	FMOVQ F12, 192(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F14, 208(R19)
+	FMOVQ F13, 208(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F15, 224(R19)
+	FMOVQ F14, 224(R19)
 	ADD R3<<0, R1, R19
-	FMOVQ F16, 240(R19)
+	FMOVQ F15, 240(R19)
 	ADD $0x00000100, R3
 	CMP R2, R3
 	BLO block
 	RET
 
-// func logisticDoubleNEON(dst []float64, gain float64, scale float64, offset float64)
-TEXT ·logisticDoubleNEON(SB), NOSPLIT, $0-48
+// func logisticDoubleNEON(dst []float64, weights []float64, rows []float64, stride int, constant float64, gain float64, scale float64, offset float64)
+TEXT ·logisticDoubleNEON(SB), NOSPLIT, $0-112
 	MOVD $pool<>(SB), R20
-	MOVD dst_base+0(FP), R0
-	MOVD dst_len+8(FP), R1
-	LSL $0x03, R1
-	EOR R2, R2
+	MOVD stride+72(FP), R0
+	LSL $0x03, R0
+	MOVD dst_base+0(FP), R1
+	MOVD dst_len+8(FP), R2
+	LSL $0x03, R2
+	EOR R3, R3
 
 block:
-	FMOVD gain+24(FP), F16
-	VDUP V16.D[0], V16.D2
-	FMOVQ 400(R20), F17
-	WORD $0x6e71de10 // fmul v16.2d, v16.2d, v17.2d
-	ADD R2<<0, R0, R19
-	FMOVQ (R19), F18
-	WORD $0x6e72de00 // fmul v0.2d, v16.2d, v18.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 16(R19), F19
-	WORD $0x6e73de01 // fmul v1.2d, v16.2d, v19.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 32(R19), F20
-	WORD $0x6e74de02 // fmul v2.2d, v16.2d, v20.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 48(R19), F21
-	WORD $0x6e75de03 // fmul v3.2d, v16.2d, v21.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 64(R19), F22
-	WORD $0x6e76de04 // fmul v4.2d, v16.2d, v22.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 80(R19), F23
-	WORD $0x6e77de05 // fmul v5.2d, v16.2d, v23.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 96(R19), F24
-	WORD $0x6e78de06 // fmul v6.2d, v16.2d, v24.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 112(R19), F25
-	WORD $0x6e79de07 // fmul v7.2d, v16.2d, v25.2d
-	FMOVQ 688(R20), F26
-	WORD $0x4ee0f740 // fmin v0.2d, v26.2d, v0.2d
-	WORD $0x4ee1f741 // fmin v1.2d, v26.2d, v1.2d
-	WORD $0x4ee2f742 // fmin v2.2d, v26.2d, v2.2d
-	WORD $0x4ee3f743 // fmin v3.2d, v26.2d, v3.2d
-	WORD $0x4ee4f744 // fmin v4.2d, v26.2d, v4.2d
-	WORD $0x4ee5f745 // fmin v5.2d, v26.2d, v5.2d
-	WORD $0x4ee6f746 // fmin v6.2d, v26.2d, v6.2d
-	WORD $0x4ee7f747 // fmin v7.2d, v26.2d, v7.2d
-	FMOVQ 704(R20), F27
-	WORD $0x4e60f760 // fmax v0.2d, v27.2d, v0.2d
-	WORD $0x4e61f761 // fmax v1.2d, v27.2d, v1.2d
-	WORD $0x4e62f762 // fmax v2.2d, v27.2d, v2.2d
-	WORD $0x4e63f763 // fmax v3.2d, v27.2d, v3.2d
-	WORD $0x4e64f764 // fmax v4.2d, v27.2d, v4.2d
-	WORD $0x4e65f765 // fmax v5.2d, v27.2d, v5.2d
-	WORD $0x4e66f766 // fmax v6.2d, v27.2d, v6.2d
-	WORD $0x4e67f767 // fmax v7.2d, v27.2d, v7.2d
-	FMOVQ 384(R20), F28
-	WORD $0x4e7cd41d // fadd v29.2d, v0.2d, v28.2d
-	WORD $0x4efcd7a8 // fsub v8.2d, v29.2d, v28.2d
-	WORD $0x4ee8d400 // fsub v0.2d, v0.2d, v8.2d
-	WORD $0x6e60dc08 // fmul v8.2d, v0.2d, v0.2d
-	VSHL $0x34, V29.D2, V29.D2
-	ADD R2<<0, R0, R19
-	FMOVQ F29, (R19)
-	WORD $0x4e7cd43e // fadd v30.2d, v1.2d, v28.2d
-	WORD $0x4efcd7c9 // fsub v9.2d, v30.2d, v28.2d
-	WORD $0x4ee9d421 // fsub v1.2d, v1.2d, v9.2d
-	WORD $0x6e61dc29 // fmul v9.2d, v1.2d, v1.2d
+	FMOVD constant+80(FP), F8
+	VDUP V8.D[0], V8.D2
+	VMOV V8.B16, V0.B16
+	VMOV V8.B16, V1.B16
+	VMOV V8.B16, V2.B16
+	VMOV V8.B16, V3.B16
+	VMOV V8.B16, V4.B16
+	VMOV V8.B16, V5.B16
+	VMOV V8.B16, V6.B16
+	VMOV V8.B16, V7.B16
+	MOVD weights_base+24(FP), R4
+	MOVD weights_len+32(FP), R5
+	MOVD rows_base+48(FP), R6
+	ADD R3, R6
+
+row:
+	VLD1R (R4), [V8.D2]
+	FMOVQ (R6), F9
+	VFMLA V9.D2, V8.D2, V0.D2
+	FMOVQ 16(R6), F10
+	VFMLA V10.D2, V8.D2, V1.D2
+	FMOVQ 32(R6), F11
+	VFMLA V11.D2, V8.D2, V2.D2
+	FMOVQ 48(R6), F12
+	VFMLA V12.D2, V8.D2, V3.D2
+	FMOVQ 64(R6), F13
+	VFMLA V13.D2, V8.D2, V4.D2
+	FMOVQ 80(R6), F14
+	VFMLA V14.D2, V8.D2, V5.D2
+	FMOVQ 96(R6), F15
+	VFMLA V15.D2, V8.D2, V6.D2
+	FMOVQ 112(R6), F16
+	VFMLA V16.D2, V8.D2, V7.D2
+	ADD $0x08, R4
+	ADD R0, R6
+	SUBS $0x01, R5
+	BNE row
+	FMOVD gain+88(FP), F25
+	VDUP V25.D[0], V25.D2
+	FMOVQ 400(R20), F26
+	WORD $0x6e7adf39 // fmul v25.2d, v25.2d, v26.2d
+	WORD $0x6e60df20 // fmul v0.2d, v25.2d, v0.2d
+	WORD $0x6e61df21 // fmul v1.2d, v25.2d, v1.2d
+	WORD $0x6e62df22 // fmul v2.2d, v25.2d, v2.2d
+	WORD $0x6e63df23 // fmul v3.2d, v25.2d, v3.2d
+	WORD $0x6e64df24 // fmul v4.2d, v25.2d, v4.2d
+	WORD $0x6e65df25 // fmul v5.2d, v25.2d, v5.2d
+	WORD $0x6e66df26 // fmul v6.2d, v25.2d, v6.2d
+	WORD $0x6e67df27 // fmul v7.2d, v25.2d, v7.2d
+	FMOVQ 688(R20), F27
+	WORD $0x4ee0f760 // fmin v0.2d, v27.2d, v0.2d
+	WORD $0x4ee1f761 // fmin v1.2d, v27.2d, v1.2d
+	WORD $0x4ee2f762 // fmin v2.2d, v27.2d, v2.2d
+	WORD $0x4ee3f763 // fmin v3.2d, v27.2d, v3.2d
+	WORD $0x4ee4f764 // fmin v4.2d, v27.2d, v4.2d
+	WORD $0x4ee5f765 // fmin v5.2d, v27.2d, v5.2d
+	WORD $0x4ee6f766 // fmin v6.2d, v27.2d, v6.2d
+	WORD $0x4ee7f767 // fmin v7.2d, v27.2d, v7.2d
+	FMOVQ 704(R20), F28
+	WORD $0x4e60f780 // fmax v0.2d, v28.2d, v0.2d
+	WORD $0x4e61f781 // fmax v1.2d, v28.2d, v1.2d
+	WORD $0x4e62f782 // fmax v2.2d, v28.2d, v2.2d
+	WORD $0x4e63f783 // fmax v3.2d, v28.2d, v3.2d
+	WORD $0x4e64f784 // fmax v4.2d, v28.2d, v4.2d
+	WORD $0x4e65f785 // fmax v5.2d, v28.2d, v5.2d
+	WORD $0x4e66f786 // fmax v6.2d, v28.2d, v6.2d
+	WORD $0x4e67f787 // fmax v7.2d, v28.2d, v7.2d
+	FMOVQ 384(R20), F29
+	WORD $0x4e7dd41e // fadd v30.2d, v0.2d, v29.2d
+	WORD $0x4efdd7d1 // fsub v17.2d, v30.2d, v29.2d
+	WORD $0x4ef1d400 // fsub v0.2d, v0.2d, v17.2d
+	WORD $0x6e60dc11 // fmul v17.2d, v0.2d, v0.2d
 	VSHL $0x34, V30.D2, V30.D2
-	ADD R2<<0, R0, R19
-	FMOVQ F30, 16(R19)
-	WORD $0x4e7cd45f // fadd v31.2d, v2.2d, v28.2d
-	WORD $0x4efcd7ea // fsub v10.2d, v31.2d, v28.2d
-	WORD $0x4eead442 // fsub v2.2d, v2.2d, v10.2d
-	WORD $0x6e62dc4a // fmul v10.2d, v2.2d, v2.2d
+	ADD R3<<0, R1, R19
+	FMOVQ F30, (R19)
+	WORD $0x4e7dd43f // fadd v31.2d, v1.2d, v29.2d
+	WORD $0x4efdd7f2 // fsub v18.2d, v31.2d, v29.2d
+	WORD $0x4ef2d421 // fsub v1.2d, v1.2d, v18.2d
+	WORD $0x6e61dc32 // fmul v18.2d, v1.2d, v1.2d
 	VSHL $0x34, V31.D2, V31.D2
-	ADD R2<<0, R0, R19
-	FMOVQ F31, 32(R19)
-	WORD $0x4e7cd471 // fadd v17.2d, v3.2d, v28.2d
-	WORD $0x4efcd62b // fsub v11.2d, v17.2d, v28.2d
-	WORD $0x4eebd463 // fsub v3.2d, v3.2d, v11.2d
-	WORD $0x6e63dc6b // fmul v11.2d, v3.2d, v3.2d
-	VSHL $0x34, V17.D2, V17.D2
-	ADD R2<<0, R0, R19
-	FMOVQ F17, 48(R19)
-	WORD $0x4e7cd492 // fadd v18.2d, v4.2d, v28.2d
-	WORD $0x4efcd64c // fsub v12.2d, v18.2d, v28.2d
-	WORD $0x4eecd484 // fsub v4.2d, v4.2d, v12.2d
-	WORD $0x6e64dc8c // fmul v12.2d, v4.2d, v4.2d
-	VSHL $0x34, V18.D2, V18.D2
-	ADD R2<<0, R0, R19
-	FMOVQ F18, 64(R19)
-	WORD $0x4e7cd4b3 // fadd v19.2d, v5.2d, v28.2d
-	WORD $0x4efcd66d // fsub v13.2d, v19.2d, v28.2d
-	WORD $0x4eedd4a5 // fsub v5.2d, v5.2d, v13.2d
-	WORD $0x6e65dcad // fmul v13.2d, v5.2d, v5.2d
-	VSHL $0x34, V19.D2, V19.D2
-	ADD R2<<0, R0, R19
-	FMOVQ F19, 80(R19)
-	WORD $0x4e7cd4d4 // fadd v20.2d, v6.2d, v28.2d
-	WORD $0x4efcd68e // fsub v14.2d, v20.2d, v28.2d
-	WORD $0x4eeed4c6 // fsub v6.2d, v6.2d, v14.2d
-	WORD $0x6e66dcce // fmul v14.2d, v6.2d, v6.2d
-	VSHL $0x34, V20.D2, V20.D2
-	ADD R2<<0, R0, R19
-	FMOVQ F20, 96(R19)
-	WORD $0x4e7cd4f5 // fadd v21.2d, v7.2d, v28.2d
-	WORD $0x4efcd6af // fsub v15.2d, v21.2d, v28.2d
-	WORD $0x4eefd4e7 // fsub v7.2d, v7.2d, v15.2d
-	WORD $0x6e67dcef // fmul v15.2d, v7.2d, v7.2d
-	VSHL $0x34, V21.D2, V21.D2
-	ADD R2<<0, R0, R19
-	FMOVQ F21, 112(R19)
-	FMOVQ 720(R20), F22
-	FMOVQ 720(R20), F23
-	FMOVQ 720(R20), F24
-	FMOVQ 720(R20), F25
+	ADD R3<<0, R1, R19
+	FMOVQ F31, 16(R19)
+	WORD $0x4e7dd449 // fadd v9.2d, v2.2d, v29.2d
+	WORD $0x4efdd533 // fsub v19.2d, v9.2d, v29.2d
+	WORD $0x4ef3d442 // fsub v2.2d, v2.2d, v19.2d
+	WORD $0x6e62dc53 // fmul v19.2d, v2.2d, v2.2d
+	VSHL $0x34, V9.D2, V9.D2
+	ADD R3<<0, R1, R19
+	FMOVQ F9, 32(R19)
+	WORD $0x4e7dd46a // fadd v10.2d, v3.2d, v29.2d
+	WORD $0x4efdd554 // fsub v20.2d, v10.2d, v29.2d
+	WORD $0x4ef4d463 // fsub v3.2d, v3.2d, v20.2d
+	WORD $0x6e63dc74 // fmul v20.2d, v3.2d, v3.2d
+	VSHL $0x34, V10.D2, V10.D2
+	ADD R3<<0, R1, R19
+	FMOVQ F10, 48(R19)
+	WORD $0x4e7dd48b // fadd v11.2d, v4.2d, v29.2d
+	WORD $0x4efdd575 // fsub v21.2d, v11.2d, v29.2d
+	WORD $0x4ef5d484 // fsub v4.2d, v4.2d, v21.2d
+	WORD $0x6e64dc95 // fmul v21.2d, v4.2d, v4.2d
+	VSHL $0x34, V11.D2, V11.D2
+	ADD R3<<0, R1, R19
+	FMOVQ F11, 64(R19)
+	WORD $0x4e7dd4ac // fadd v12.2d, v5.2d, v29.2d
+	WORD $0x4efdd596 // fsub v22.2d, v12.2d, v29.2d
+	WORD $0x4ef6d4a5 // fsub v5.2d, v5.2d, v22.2d
+	WORD $0x6e65dcb6 // fmul v22.2d, v5.2d, v5.2d
+	VSHL $0x34, V12.D2, V12.D2
+	ADD R3<<0, R1, R19
+	FMOVQ F12, 80(R19)
+	WORD $0x4e7dd4cd // fadd v13.2d, v6.2d, v29.2d
+	WORD $0x4efdd5b7 // fsub v23.2d, v13.2d, v29.2d
+	WORD $0x4ef7d4c6 // fsub v6.2d, v6.2d, v23.2d
+	WORD $0x6e66dcd7 // fmul v23.2d, v6.2d, v6.2d
+	VSHL $0x34, V13.D2, V13.D2
+	ADD R3<<0, R1, R19
+	FMOVQ F13, 96(R19)
+	WORD $0x4e7dd4ee // fadd v14.2d, v7.2d, v29.2d
+	WORD $0x4efdd5d8 // fsub v24.2d, v14.2d, v29.2d
+	WORD $0x4ef8d4e7 // fsub v7.2d, v7.2d, v24.2d
+	WORD $0x6e67dcf8 // fmul v24.2d, v7.2d, v7.2d
+	VSHL $0x34, V14.D2, V14.D2
+	ADD R3<<0, R1, R19
+	FMOVQ F14, 112(R19)
+	FMOVQ 720(R20), F15
 	FMOVQ 720(R20), F16
+	FMOVQ 720(R20), F8
 	FMOVQ 720(R20), F26
+	FMOVQ 720(R20), F25
 	FMOVQ 720(R20), F27
-	FMOVQ 720(R20), F29
-	FMOVQ 736(R20), F30
-	VMOV V30.B16, V31.B16
-	VFMLA V8.D2, V22.D2, V31.D2
-	VMOV V30.B16, V17.B16
-	VFMLA V9.D2, V23.D2, V17.D2
-	VMOV V30.B16, V18.B16
-	VFMLA V10.D2, V24.D2, V18.D2
-	VMOV V30.B16, V19.B16
-	VFMLA V11.D2, V25.D2, V19.D2
-	VMOV V30.B16, V20.B16
-	VFMLA V12.D2, V16.D2, V20.D2
-	VMOV V30.B16, V21.B16
-	VFMLA V13.D2, V26.D2, V21.D2
-	VMOV V30.B16, V28.B16
-	VFMLA V14.D2, V27.D2, V28.D2
-	VMOV V30.B16, V22.B16
-	VFMLA V15.D2, V29.D2, V22.D2
-	FMOVQ 752(R20), F30
-	VMOV V30.B16, V23.B16
-	VFMLA V8.D2, V31.D2, V23.D2
-	VMOV V30.B16, V24.B16
-	VFMLA V9.D2, V17.D2, V24.D2
-	VMOV V30.B16, V25.B16
-	VFMLA V10.D2, V18.D2, V25.D2
-	VMOV V30.B16, V16.B16
-	VFMLA V11.D2, V19.D2, V16.D2
-	VMOV V30.B16, V26.B16
-	VFMLA V12.D2, V20.D2, V26.D2
-	VMOV V30.B16, V27.B16
-	VFMLA V13.D2, V21.D2, V27.D2
-	VMOV V30.B16, V29.B16
-	VFMLA V14.D2, V28.D2, V29.D2
-	VMOV V30.B16, V31.B16
-	VFMLA V15.D2, V22.D2, V31.D2
-	WORD $0x6e77dc00 // fmul v0.2d, v0.2d, v23.2d
-	WORD $0x6e78dc21 // fmul v1.2d, v1.2d, v24.2d
-	WORD $0x6e79dc42 // fmul v2.2d, v2.2d, v25.2d
-	WORD $0x6e70dc63 // fmul v3.2d, v3.2d, v16.2d
-	WORD $0x6e7adc84 // fmul v4.2d, v4.2d, v26.2d
-	WORD $0x6e7bdca5 // fmul v5.2d, v5.2d, v27.2d
-	WORD $0x6e7ddcc6 // fmul v6.2d, v6.2d, v29.2d
-	WORD $0x6e7fdce7 // fmul v7.2d, v7.2d, v31.2d
-	FMOVQ 768(R20), F17
-	FMOVQ 768(R20), F18
-	FMOVQ 768(R20), F19
-	FMOVQ 768(R20), F20
-	FMOVQ 768(R20), F21
-	FMOVQ 768(R20), F28
-	FMOVQ 768(R20), F22
-	FMOVQ 768(R20), F30
-	FMOVQ 784(R20), F23
-	VMOV V23.B16, V24.B16
-	VFMLA V8.D2, V17.D2, V24.D2
-	VMOV V23.B16, V25.B16
-	VFMLA V9.D2, V18.D2, V25.D2
-	VMOV V23.B16, V16.B16
-	VFMLA V10.D2, V19.D2, V16.D2
-	VMOV V23.B16, V26.B16
-	VFMLA V11.D2, V20.D2, V26.D2
-	VMOV V23.B16, V27.B16
-	VFMLA V12.D2, V21.D2, V27.D2
-	VMOV V23.B16, V29.B16
-	VFMLA V13.D2, V28.D2, V29.D2
-	VMOV V23.B16, V31.B16
-	VFMLA V14.D2, V22.D2, V31.D2
-	VMOV V23.B16, V17.B16
-	VFMLA V15.D2, V30.D2, V17.D2
-	FMOVQ 800(R20), F23
-	VMOV V23.B16, V18.B16
-	VFMLA V8.D2, V24.D2, V18.D2
-	VMOV V23.B16, V19.B16
-	VFMLA V9.D2, V25.D2, V19.D2
-	VMOV V23.B16, V20.B16
-	VFMLA V10.D2, V16.D2, V20.D2
-	VMOV V23.B16, V21.B16
-	VFMLA V11.D2, V26.D2, V21.D2
-	VMOV V23.B16, V28.B16
-	VFMLA V12.D2, V27.D2, V28.D2
-	VMOV V23.B16, V22.B16
-	VFMLA V13.D2, V29.D2, V22.D2
-	VMOV V23.B16, V30.B16
-	VFMLA V14.D2, V31.D2, V30.D2
-	VMOV V23.B16, V24.B16
-	VFMLA V15.D2, V17.D2, V24.D2
-	FMOVQ 624(R20), F23
-	VMOV V23.B16, V25.B16
-	VFMLA V8.D2, V18.D2, V25.D2
-	VMOV V23.B16, V16.B16
-	VFMLA V9.D2, V19.D2, V16.D2
-	VMOV V23.B16, V26.B16
-	VFMLA V10.D2, V20.D2, V26.D2
-	VMOV V23.B16, V27.B16
-	VFMLA V11.D2, V21.D2, V27.D2
-	VMOV V23.B16, V29.B16
-	VFMLA V12.D2, V28.D2, V29.D2
-	VMOV V23.B16, V31.B16
-	VFMLA V13.D2, V22.D2, V31.D2
-	VMOV V23.B16, V17.B16
-	VFMLA V14.D2, V30.D2, V17.D2
-	VMOV V23.B16, V18.B16
-	VFMLA V15.D2, V24.D2, V18.D2
-	FMOVD scale+32(FP), F19
-	VDUP V19.D[0], V19.D2
-	FMOVD offset+40(FP), F20
-	VDUP V20.D[0], V20.D2
-	WORD $0x4e60d728 // fadd v8.2d, v25.2d, v0.2d
-	WORD $0x4ee0d739 // fsub v25.2d, v25.2d, v0.2d
-	WORD $0x6e73df20 // fmul v0.2d, v25.2d, v19.2d
-	ADD R2<<0, R0, R19
-	FMOVQ (R19), F21
-	VFMLA V21.D2, V8.D2, V25.D2
-	WORD $0x6e79fc00 // fdiv v0.2d, v0.2d, v25.2d
-	WORD $0x4e74d400 // fadd v0.2d, v0.2d, v20.2d
-	ADD R2<<0, R0, R19
+	FMOVQ 720(R20), F28
+	FMOVQ 720(R20), F30
+	FMOVQ 736(R20), F31
+	VMOV V31.B16, V9.B16
+	VFMLA V17.D2, V15.D2, V9.D2
+	VMOV V31.B16, V10.B16
+	VFMLA V18.D2, V16.D2, V10.D2
+	VMOV V31.B16, V11.B16
+	VFMLA V19.D2, V8.D2, V11.D2
+	VMOV V31.B16, V12.B16
+	VFMLA V20.D2, V26.D2, V12.D2
+	VMOV V31.B16, V13.B16
+	VFMLA V21.D2, V25.D2, V13.D2
+	VMOV V31.B16, V14.B16
+	VFMLA V22.D2, V27.D2, V14.D2
+	VMOV V31.B16, V29.B16
+	VFMLA V23.D2, V28.D2, V29.D2
+	VMOV V31.B16, V15.B16
+	VFMLA V24.D2, V30.D2, V15.D2
+	FMOVQ 752(R20), F31
+	VMOV V31.B16, V16.B16
+	VFMLA V17.D2, V9.D2, V16.D2
+	VMOV V31.B16, V8.B16
+	VFMLA V18.D2, V10.D2, V8.D2
+	VMOV V31.B16, V26.B16
+	VFMLA V19.D2, V11.D2, V26.D2
+	VMOV V31.B16, V25.B16
+	VFMLA V20.D2, V12.D2, V25.D2
+	VMOV V31.B16, V27.B16
+	VFMLA V21.D2, V13.D2, V27.D2
+	VMOV V31.B16, V28.B16
+	VFMLA V22.D2, V14.D2, V28.D2
+	VMOV V31.B16, V30.B16
+	VFMLA V23.D2, V29.D2, V30.D2
+	VMOV V31.B16, V9.B16
+	VFMLA V24.D2, V15.D2, V9.D2
+	WORD $0x6e70dc00 // fmul v0.2d, v0.2d, v16.2d
+	WORD $0x6e68dc21 // fmul v1.2d, v1.2d, v8.2d
+	WORD $0x6e7adc42 // fmul v2.2d, v2.2d, v26.2d
+	WORD $0x6e79dc63 // fmul v3.2d, v3.2d, v25.2d
+	WORD $0x6e7bdc84 // fmul v4.2d, v4.2d, v27.2d
+	WORD $0x6e7cdca5 // fmul v5.2d, v5.2d, v28.2d
+	WORD $0x6e7edcc6 // fmul v6.2d, v6.2d, v30.2d
+	WORD $0x6e69dce7 // fmul v7.2d, v7.2d, v9.2d
+	FMOVQ 768(R20), F10
+	FMOVQ 768(R20), F11
+	FMOVQ 768(R20), F12
+	FMOVQ 768(R20), F13
+	FMOVQ 768(R20), F14
+	FMOVQ 768(R20), F29
+	FMOVQ 768(R20), F15
+	FMOVQ 768(R20), F31
+	FMOVQ 784(R20), F16
+	VMOV V16.B16, V8.B16
+	VFMLA V17.D2, V10.D2, V8.D2
+	VMOV V16.B16, V26.B16
+	VFMLA V18.D2, V11.D2, V26.D2
+	VMOV V16.B16, V25.B16
+	VFMLA V19.D2, V12.D2, V25.D2
+	VMOV V16.B16, V27.B16
+	VFMLA V20.D2, V13.D2, V27.D2
+	VMOV V16.B16, V28.B16
+	VFMLA V21.D2, V14.D2, V28.D2
+	VMOV V16.B16, V30.B16
+	VFMLA V22.D2, V29.D2, V30.D2
+	VMOV V16.B16, V9.B16
+	VFMLA V23.D2, V15.D2, V9.D2
+	VMOV V16.B16, V10.B16
+	VFMLA V24.D2, V31.D2, V10.D2
+	FMOVQ 800(R20), F16
+	VMOV V16.B16, V11.B16
+	VFMLA V17.D2, V8.D2, V11.D2
+	VMOV V16.B16, V12.B16
+	VFMLA V18.D2, V26.D2, V12.D2
+	VMOV V16.B16, V13.B16
+	VFMLA V19.D2, V25.D2, V13.D2
+	VMOV V16.B16, V14.B16
+	VFMLA V20.D2, V27.D2, V14.D2
+	VMOV V16.B16, V29.B16
+	VFMLA V21.D2, V28.D2, V29.D2
+	VMOV V16.B16, V15.B16
+	VFMLA V22.D2, V30.D2, V15.D2
+	VMOV V16.B16, V31.B16
+	VFMLA V23.D2, V9.D2, V31.D2
+	VMOV V16.B16, V8.B16
+	VFMLA V24.D2, V10.D2, V8.D2
+	FMOVQ 624(R20), F16
+	VMOV V16.B16, V26.B16
+	VFMLA V17.D2, V11.D2, V26.D2
+	VMOV V16.B16, V25.B16
+	VFMLA V18.D2, V12.D2, V25.D2
+	VMOV V16.B16, V27.B16
+	VFMLA V19.D2, V13.D2, V27.D2
+	VMOV V16.B16, V28.B16
+	VFMLA V20.D2, V14.D2, V28.D2
+	VMOV V16.B16, V30.B16
+	VFMLA V21.D2, V29.D2, V30.D2
+	VMOV V16.B16, V9.B16
+	VFMLA V22.D2, V15.D2, V9.D2
+	VMOV V16.B16, V10.B16
+	VFMLA V23.D2, V31.D2, V10.D2
+	VMOV V16.B16, V11.B16
+	VFMLA V24.D2, V8.D2, V11.D2
+	FMOVD scale+96(FP), F12
+	VDUP V12.D[0], V12.D2
+	FMOVD offset+104(FP), F13
+	VDUP V13.D[0], V13.D2
+	WORD $0x4e60d751 // fadd v17.2d, v26.2d, v0.2d
+	WORD $0x4ee0d75a // fsub v26.2d, v26.2d, v0.2d
+	WORD $0x6e6cdf40 // fmul v0.2d, v26.2d, v12.2d
+	ADD R3<<0, R1, R19
+	FMOVQ (R19), F14
+	VFMLA V14.D2, V17.D2, V26.D2
+	WORD $0x6e7afc00 // fdiv v0.2d, v0.2d, v26.2d
+	WORD $0x4e6dd400 // fadd v0.2d, v0.2d, v13.2d
+	ADD R3<<0, R1, R19
 	FMOVQ F0, (R19)
-	WORD $0x4e61d609 // fadd v9.2d, v16.2d, v1.2d
-	WORD $0x4ee1d610 // fsub v16.2d, v16.2d, v1.2d
-	WORD $0x6e73de01 // fmul v1.2d, v16.2d, v19.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 16(R19), F28
-	VFMLA V28.D2, V9.D2, V16.D2
-	WORD $0x6e70fc21 // fdiv v1.2d, v1.2d, v16.2d
-	WORD $0x4e74d421 // fadd v1.2d, v1.2d, v20.2d
-	ADD R2<<0, R0, R19
+	WORD $0x4e61d732 // fadd v18.2d, v25.2d, v1.2d
+	WORD $0x4ee1d739 // fsub v25.2d, v25.2d, v1.2d
+	WORD $0x6e6cdf21 // fmul v1.2d, v25.2d, v12.2d
+	ADD R3<<0, R1, R19
+	FMOVQ 16(R19), F29
+	VFMLA V29.D2, V18.D2, V25.D2
+	WORD $0x6e79fc21 // fdiv v1.2d, v1.2d, v25.2d
+	WORD $0x4e6dd421 // fadd v1.2d, v1.2d, v13.2d
+	ADD R3<<0, R1, R19
 	FMOVQ F1, 16(R19)
-	WORD $0x4e62d74a // fadd v10.2d, v26.2d, v2.2d
-	WORD $0x4ee2d75a // fsub v26.2d, v26.2d, v2.2d
-	WORD $0x6e73df42 // fmul v2.2d, v26.2d, v19.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 32(R19), F22
-	VFMLA V22.D2, V10.D2, V26.D2
-	WORD $0x6e7afc42 // fdiv v2.2d, v2.2d, v26.2d
-	WORD $0x4e74d442 // fadd v2.2d, v2.2d, v20.2d
-	ADD R2<<0, R0, R19
+	WORD $0x4e62d773 // fadd v19.2d, v27.2d, v2.2d
+	WORD $0x4ee2d77b // fsub v27.2d, v27.2d, v2.2d
+	WORD $0x6e6cdf62 // fmul v2.2d, v27.2d, v12.2d
+	ADD R3<<0, R1, R19
+	FMOVQ 32(R19), F15
+	VFMLA V15.D2, V19.D2, V27.D2
+	WORD $0x6e7bfc42 // fdiv v2.2d, v2.2d, v27.2d
+	WORD $0x4e6dd442 // fadd v2.2d, v2.2d, v13.2d
+	ADD R3<<0, R1, R19
 	FMOVQ F2, 32(R19)
-	WORD $0x4e63d76b // fadd v11.2d, v27.2d, v3.2d
-	WORD $0x4ee3d77b // fsub v27.2d, v27.2d, v3.2d
-	WORD $0x6e73df63 // fmul v3.2d, v27.2d, v19.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 48(R19), F30
-	VFMLA V30.D2, V11.D2, V27.D2
-	WORD $0x6e7bfc63 // fdiv v3.2d, v3.2d, v27.2d
-	WORD $0x4e74d463 // fadd v3.2d, v3.2d, v20.2d
-	ADD R2<<0, R0, R19
+	WORD $0x4e63d794 // fadd v20.2d, v28.2d, v3.2d
+	WORD $0x4ee3d79c // fsub v28.2d, v28.2d, v3.2d
+	WORD $0x6e6cdf83 // fmul v3.2d, v28.2d, v12.2d
+	ADD R3<<0, R1, R19
+	FMOVQ 48(R19), F31
+	VFMLA V31.D2, V20.D2, V28.D2
+	WORD $0x6e7cfc63 // fdiv v3.2d, v3.2d, v28.2d
+	WORD $0x4e6dd463 // fadd v3.2d, v3.2d, v13.2d
+	ADD R3<<0, R1, R19
 	FMOVQ F3, 48(R19)
-	WORD $0x4e64d7ac // fadd v12.2d, v29.2d, v4.2d
-	WORD $0x4ee4d7bd // fsub v29.2d, v29.2d, v4.2d
-	WORD $0x6e73dfa4 // fmul v4.2d, v29.2d, v19.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 64(R19), F24
-	VFMLA V24.D2, V12.D2, V29.D2
-	WORD $0x6e7dfc84 // fdiv v4.2d, v4.2d, v29.2d
-	WORD $0x4e74d484 // fadd v4.2d, v4.2d, v20.2d
-	ADD R2<<0, R0, R19
+	WORD $0x4e64d7d5 // fadd v21.2d, v30.2d, v4.2d
+	WORD $0x4ee4d7de // fsub v30.2d, v30.2d, v4.2d
+	WORD $0x6e6cdfc4 // fmul v4.2d, v30.2d, v12.2d
+	ADD R3<<0, R1, R19
+	FMOVQ 64(R19), F8
+	VFMLA V8.D2, V21.D2, V30.D2
+	WORD $0x6e7efc84 // fdiv v4.2d, v4.2d, v30.2d
+	WORD $0x4e6dd484 // fadd v4.2d, v4.2d, v13.2d
+	ADD R3<<0, R1, R19
 	FMOVQ F4, 64(R19)
-	WORD $0x4e65d7ed // fadd v13.2d, v31.2d, v5.2d
-	WORD $0x4ee5d7ff // fsub v31.2d, v31.2d, v5.2d
-	WORD $0x6e73dfe5 // fmul v5.2d, v31.2d, v19.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 80(R19), F23
-	VFMLA V23.D2, V13.D2, V31.D2
-	WORD $0x6e7ffca5 // fdiv v5.2d, v5.2d, v31.2d
-	WORD $0x4e74d4a5 // fadd v5.2d, v5.2d, v20.2d
-	ADD R2<<0, R0, R19
+	WORD $0x4e65d536 // fadd v22.2d, v9.2d, v5.2d
+	WORD $0x4ee5d529 // fsub v9.2d, v9.2d, v5.2d
+	WORD $0x6e6cdd25 // fmul v5.2d, v9.2d, v12.2d
+	ADD R3<<0, R1, R19
+	FMOVQ 80(R19), F16
+	VFMLA V16.D2, V22.D2, V9.D2
+	WORD $0x6e69fca5 // fdiv v5.2d, v5.2d, v9.2d
+	WORD $0x4e6dd4a5 // fadd v5.2d, v5.2d, v13.2d
+	ADD R3<<0, R1, R19
 	FMOVQ F5, 80(R19)
-	WORD $0x4e66d62e // fadd v14.2d, v17.2d, v6.2d
-	WORD $0x4ee6d631 // fsub v17.2d, v17.2d, v6.2d
-	WORD $0x6e73de26 // fmul v6.2d, v17.2d, v19.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 96(R19), F21
-	VFMLA V21.D2, V14.D2, V17.D2
-	WORD $0x6e71fcc6 // fdiv v6.2d, v6.2d, v17.2d
-	WORD $0x4e74d4c6 // fadd v6.2d, v6.2d, v20.2d
-	ADD R2<<0, R0, R19
+	WORD $0x4e66d557 // fadd v23.2d, v10.2d, v6.2d
+	WORD $0x4ee6d54a // fsub v10.2d, v10.2d, v6.2d
+	WORD $0x6e6cdd46 // fmul v6.2d, v10.2d, v12.2d
+	ADD R3<<0, R1, R19
+	FMOVQ 96(R19), F14
+	VFMLA V14.D2, V23.D2, V10.D2
+	WORD $0x6e6afcc6 // fdiv v6.2d, v6.2d, v10.2d
+	WORD $0x4e6dd4c6 // fadd v6.2d, v6.2d, v13.2d
+	ADD R3<<0, R1, R19
 	FMOVQ F6, 96(R19)
-	WORD $0x4e67d64f // fadd v15.2d, v18.2d, v7.2d
-	WORD $0x4ee7d652 // fsub v18.2d, v18.2d, v7.2d
-	WORD $0x6e73de47 // fmul v7.2d, v18.2d, v19.2d
-	ADD R2<<0, R0, R19
-	FMOVQ 112(R19), F28
-	VFMLA V28.D2, V15.D2, V18.D2
-	WORD $0x6e72fce7 // fdiv v7.2d, v7.2d, v18.2d
-	WORD $0x4e74d4e7 // fadd v7.2d, v7.2d, v20.2d
-	ADD R2<<0, R0, R19
+	WORD $0x4e67d578 // fadd v24.2d, v11.2d, v7.2d
+	WORD $0x4ee7d56b // fsub v11.2d, v11.2d, v7.2d
+	WORD $0x6e6cdd67 // fmul v7.2d, v11.2d, v12.2d
+	ADD R3<<0, R1, R19
+	FMOVQ 112(R19), F29
+	VFMLA V29.D2, V24.D2, V11.D2
+	WORD $0x6e6bfce7 // fdiv v7.2d, v7.2d, v11.2d
+	WORD $0x4e6dd4e7 // fadd v7.2d, v7.2d, v13.2d
+	ADD R3<<0, R1, R19
 	FMOVQ F7, 112(R19)
-	ADD $0x00000080, R2
-	CMP R1, R2
+	ADD $0x00000080, R3
+	CMP R2, R3
 	BLO block
 	RET
 
@@ -12315,6 +12323,90 @@ number:
 	WORD $0x6e66dc00 // fmul v0.2d, v0.2d, v6.2d
 	ADD R1<<0, R2, R19
 	FMOVD F0, (R19)
+	ADD $0x00000008, R1
+	SUBS $0x01, R0
+
+numberTest:
+	CMP $0x01, R0
+	BGE number
+	RET
+
+// func affineNEON(dst []float64, a []float64, before float64, factor float64, after float64)
+TEXT ·affineNEON(SB), NOSPLIT, $0-72
+	MOVD $pool<>(SB), R20
+	FMOVD before+48(FP), F0
+	VDUP V0.D[0], V0.D2
+	FMOVD factor+56(FP), F1
+	VDUP V1.D[0], V1.D2
+	FMOVD after+64(FP), F2
+	VDUP V2.D[0], V2.D2
+	MOVD dst_len+8(FP), R0
+	EOR R1, R1
+	MOVD dst_base+0(FP), R2
+	MOVD a_base+24(FP), R3
+	B vectorsTest
+
+vectors:
+	ADD R1<<0, R3, R19
+	FMOVQ (R19), F3
+	WORD $0x4ee0d463 // fsub v3.2d, v3.2d, v0.2d
+	WORD $0x6e61dc63 // fmul v3.2d, v3.2d, v1.2d
+	WORD $0x4ee2d463 // fsub v3.2d, v3.2d, v2.2d
+	ADD R1<<0, R2, R19
+	FMOVQ F3, (R19)
+	ADD R1<<0, R3, R19
+	FMOVQ 16(R19), F3
+	WORD $0x4ee0d463 // fsub v3.2d, v3.2d, v0.2d
+	WORD $0x6e61dc63 // fmul v3.2d, v3.2d, v1.2d
+	WORD $0x4ee2d463 // fsub v3.2d, v3.2d, v2.2d
+	ADD R1<<0, R2, R19
+	FMOVQ F3, 16(R19)
+	ADD R1<<0, R3, R19
+	FMOVQ 32(R19), F3
+	WORD $0x4ee0d463 // fsub v3.2d, v3.2d, v0.2d
+	WORD $0x6e61dc63 // fmul v3.2d, v3.2d, v1.2d
+	WORD $0x4ee2d463 // fsub v3.2d, v3.2d, v2.2d
+	ADD R1<<0, R2, R19
+	FMOVQ F3, 32(R19)
+	ADD R1<<0, R3, R19
+	FMOVQ 48(R19), F3
+	WORD $0x4ee0d463 // fsub v3.2d, v3.2d, v0.2d
+	WORD $0x6e61dc63 // fmul v3.2d, v3.2d, v1.2d
+	WORD $0x4ee2d463 // fsub v3.2d, v3.2d, v2.2d
+	ADD R1<<0, R2, R19
+	FMOVQ F3, 48(R19)
+	ADD $0x00000040, R1
+	SUBS $0x08, R0
+
+vectorsTest:
+	CMP $0x08, R0
+	BGE vectors
+	B vectorTest
+
+vector:
+	ADD R1<<0, R3, R19
+	FMOVQ (R19), F3
+	WORD $0x4ee0d463 // fsub v3.2d, v3.2d, v0.2d
+	WORD $0x6e61dc63 // fmul v3.2d, v3.2d, v1.2d
+	WORD $0x4ee2d463 // fsub v3.2d, v3.2d, v2.2d
+	ADD R1<<0, R2, R19
+	FMOVQ F3, (R19)
+	ADD $0x00000010, R1
+	SUBS $0x02, R0
+
+vectorTest:
+	CMP $0x02, R0
+	BGE vector
+	B numberTest
+
+number:
+	ADD R1<<0, R3, R19
+	FMOVD (R19), F3
+	WORD $0x4ee0d463 // fsub v3.2d, v3.2d, v0.2d
+	WORD $0x6e61dc63 // fmul v3.2d, v3.2d, v1.2d
+	WORD $0x4ee2d463 // fsub v3.2d, v3.2d, v2.2d
+	ADD R1<<0, R2, R19
+	FMOVD F3, (R19)
 	ADD $0x00000008, R1
 	SUBS $0x01, R0
 

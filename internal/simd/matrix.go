@@ -25,7 +25,8 @@ type matrixRoutines struct {
 	weightedSquares func(weights, x []float64, centre float64) float64
 	addScaled       func(dst, a []float64, scale float64)
 	multiply        func(dst, a, b []float64)
-	logistic        func(dst []float64, gain, scale, offset float64)
+	affine          func(dst, a []float64, before, factor, after float64)
+	logistic        func(dst, weights, rows []float64, stride int, constant, gain, scale, offset float64)
 }
 
 // SubtractProduct subtracts leftᵀ·right from TileRows rows of dst. For r < TileRows and j < width,
@@ -45,14 +46,21 @@ func (k *Kernel) SubtractProduct(dst, left, right []float64, stride, width, dept
 
 // Combine sets dst[i] to constant + Σ weights[k] rows[k*stride+i]. DoubleBlock must divide the length of dst.
 func (k *Kernel) Combine(dst []float64, constant float64, weights, rows []float64, stride int) {
-	mustFit(wholeBlocks(dst) && len(weights) > 0 && stride >= 0 && len(rows) >= (len(weights)-1)*stride+len(dst))
+	mustFit(combines(dst, weights, rows, stride))
 	k.matrix.combine(dst, weights, rows, stride, constant)
 }
 
-// Logistic replaces each z by offset + scale / (1 + exp(-gain z)). DoubleBlock must divide the length of z.
-func (k *Kernel) Logistic(z []float64, gain, scale, offset float64) {
-	mustFit(wholeBlocks(z))
-	k.matrix.logistic(z, gain, scale, offset)
+// A Logistic is the function Offset + Scale / (1 + exp(-Gain z)).
+type Logistic struct{ Gain, Scale, Offset float64 }
+
+// CombineThrough is Combine, and then f of each sum. A single row may be dst itself.
+func (k *Kernel) CombineThrough(f *Logistic, dst []float64, constant float64, weights, rows []float64, stride int) {
+	mustFit(combines(dst, weights, rows, stride))
+	k.matrix.logistic(dst, weights, rows, stride, constant, f.Gain, f.Scale, f.Offset)
+}
+
+func combines(dst, weights, rows []float64, stride int) bool {
+	return wholeBlocks(dst) && len(weights) > 0 && stride >= 0 && len(rows) >= (len(weights)-1)*stride+len(dst)
 }
 
 // Dot is Σ a[i] b[i], over the length of a.
@@ -73,6 +81,11 @@ func (k *Kernel) Multiply(dst, a, b []float64) {
 	k.matrix.multiply(dst, a[:len(dst):len(a)], b[:len(dst):len(b)])
 }
 
+// Affine sets each dst[i] to (a[i] - centre) factor + offset, with a rounding after each step.
+func (k *Kernel) Affine(dst, a []float64, centre, factor, offset float64) {
+	k.matrix.affine(dst, a[:len(dst):len(a)], centre, factor, -offset)
+}
+
 func wholeBlocks(dst []float64) bool { return len(dst) > 0 && len(dst)%DoubleBlock == 0 }
 
 // mustFit stands for the checks of bounds that assembly does not make.
@@ -84,15 +97,8 @@ func mustFit(fits bool) {
 
 var portableMatrix = matrixRoutines{
 	subtractProduct: subtractProductGo,
-	combine: func(dst, weights, rows []float64, stride int, constant float64) {
-		for i := range dst {
-			dst[i] = constant
-		}
-		for k, weight := range weights {
-			floats.AddScaled(dst, weight, rows[k*stride:][:len(dst)])
-		}
-	},
-	dot: floats.Dot,
+	combine:         combineGo,
+	dot:             floats.Dot,
 	weightedSquares: func(weights, x []float64, centre float64) (sum float64) {
 		for i, v := range x {
 			sum += weights[i] * (v - centre) * (v - centre)
@@ -101,11 +107,26 @@ var portableMatrix = matrixRoutines{
 	},
 	addScaled: func(dst, a []float64, scale float64) { floats.AddScaled(dst, scale, a) },
 	multiply:  func(dst, a, b []float64) { floats.MulTo(dst, a, b) },
-	logistic: func(dst []float64, gain, scale, offset float64) {
+	affine: func(dst, a []float64, before, factor, after float64) {
+		for i, v := range a {
+			dst[i] = float64((v-before)*factor) - after
+		}
+	},
+	logistic: func(dst, weights, rows []float64, stride int, constant, gain, scale, offset float64) {
+		combineGo(dst, weights, rows, stride, constant)
 		for i, z := range dst {
 			dst[i] = offset + scale/(1+math.Exp(-min(max(gain*z, -largestExponent), largestExponent)))
 		}
 	},
+}
+
+func combineGo(dst, weights, rows []float64, stride int, constant float64) {
+	for i, v := range rows[:len(dst)] {
+		dst[i] = constant + float64(weights[0]*v)
+	}
+	for k := 1; k < len(weights); k++ {
+		floats.AddScaled(dst, weights[k], rows[k*stride:][:len(dst)])
+	}
 }
 
 // subtractProductGo keeps eight sums in registers: two columns of the four rows.

@@ -45,6 +45,12 @@ func TestCombine(t *testing.T) {
 				t.Fatalf("element %d is %g, want %g", i, got, want)
 			}
 		}
+		k.CombineThrough(&Logistic{0.125, 3, 7}, dst, 5, []float64{2, -3}, rows, stride)
+		for i, got := range dst {
+			if want := 7 + 3/(1+math.Exp(-(5+2*rows[i]-3*rows[stride+i])/8)); math.Abs(got-want) > 1e-14 {
+				t.Fatalf("through a logistic function, element %d is %g, want %g", i, got, want)
+			}
+		}
 	})
 }
 
@@ -55,9 +61,10 @@ func TestRoutinesOfAnyLength(t *testing.T) {
 			k.Multiply(dst, a, b)
 			k.AddScaled(dst, 3, b)
 			k.AddScaled(dst[:0], 7, b)
+			k.Affine(dst, dst, 2, 5, 1)
 			dot, squares := 0.0, 0.0
 			for i, got := range dst {
-				if want := (a[i] + 3) * b[i]; got != want {
+				if want := ((a[i]+3)*b[i]-2)*5 + 1; got != want {
 					t.Fatalf("element %d of %d is %g, want %g", i, n, got, want)
 				}
 				dot += a[i] * b[i]
@@ -81,7 +88,7 @@ func TestLogisticGivesTanh(t *testing.T) {
 		}
 		y := guarded[float64](t, len(z))
 		copy(y, z)
-		if k.Logistic(y, -2, -2, 1); !math.IsNaN(y[0]) {
+		if k.CombineThrough(&Logistic{-2, -2, 1}, y, 0, []float64{1}, y, 0); !math.IsNaN(y[0]) {
 			t.Errorf("NaN gives %g", y[0])
 		}
 		for i := 1; i < len(z); i++ {

@@ -75,4 +75,5 @@ func (s *instructionSet) matrixRoutines() {
 	s.weightedSquares()
 	s.addScaled()
 	s.multiply()
+	s.affine()
 }

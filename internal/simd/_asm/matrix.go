@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -86,29 +85,40 @@ func (s *instructionSet) subtractFromTile(dst, right, stride reg.Register, colum
 	eachSum(func(sum vector, at Mem) { s.double.move(sum, at) })
 }
 
+const combineArguments = "dst, weights, rows []float64, stride int, constant float64"
+
 func (s *instructionSet) combineRows() {
-	s.begin("combine", "func(dst, weights, rows []float64, stride int, constant float64)")
-	stride, constant := s.strideInBytes(), s.parameter(s.double.broadcast, "constant")
-	sums, weight := s.takeMany(8*doubleBlock/s.bytes), s.take()
-	s.eachBlock(len(sums), func(dst Mem, at reg.Register) {
-		for _, sum := range sums {
-			s.double.copy(constant, sum)
-		}
-		weights, left, row := s.pointer("weights"), s.load(Param("weights").Len()), s.pointer("rows")
-		s.label("row")
-		s.double.broadcast(Mem{Base: weights}, weight)
-		for i, sum := range sums {
-			s.double.mulAdd(Mem{Base: row, Index: at, Scale: 1, Disp: i * s.bytes}, weight, sum)
-		}
-		s.scalar.add(U8(8), weights)
-		s.scalar.add(stride, row)
-		s.scalar.decrement(left)
-		s.jump.notZero(LabelRef("row"))
+	s.begin("combine", "func("+combineArguments+")")
+	s.eachCombination(8*doubleBlock/s.bytes, func(dst Mem, sums []vector) {
 		for i, sum := range sums {
 			s.double.move(sum, dst.Offset(i*s.bytes))
 		}
 	})
 	s.end()
+}
+
+// eachCombination calls finish for each block of dst, with the constant plus the weighted rows in so many vectors.
+func (s *instructionSet) eachCombination(vectors int, finish func(dst Mem, sums []vector)) {
+	stride := s.strideInBytes()
+	s.eachBlock(vectors, func(dst Mem, at reg.Register) {
+		sums, weight := s.takeMany(vectors), s.parameter(s.double.broadcast, "constant")
+		for _, sum := range sums {
+			s.double.copy(weight, sum)
+		}
+		weights, left, row := s.pointer("weights"), s.load(Param("weights").Len()), s.pointer("rows")
+		s.scalar.add(at, row)
+		s.label("row")
+		s.double.broadcast(Mem{Base: weights}, weight)
+		for i, sum := range sums {
+			s.double.mulAdd(Mem{Base: row, Disp: i * s.bytes}, weight, sum)
+		}
+		s.scalar.add(U8(8), weights)
+		s.scalar.add(stride, row)
+		s.scalar.decrement(left)
+		s.jump.notZero(LabelRef("row"))
+		s.release(weight)
+		finish(dst, sums)
+	})
 }
 
 // unrolled is how many vectors the routines for slices of any length take at a time.
@@ -225,52 +235,18 @@ func (s *instructionSet) multiply() {
 	s.end()
 }
 
-// logisticDouble writes exp(-gain z) as 2^k 2^r, with a whole k and |r| ≤ 1/2. For 2^r it takes the Padé approximant
-// (even + odd)/(even - odd) of degree 6, which is within 1e-18. So one division serves both that and the logistic function.
-func (s *instructionSet) logisticDouble() {
-	const largestPower = 700 / math.Ln2 // as in ../matrix.go
-	pade := []float64{1, 1.0 / 2, 5.0 / 44, 1.0 / 66, 1.0 / 792, 1.0 / 15840, 1.0 / 665280}
-	terms := func(first int) func(n int) Mem {
-		return func(n int) Mem { return double(pade[first+2*n] * math.Pow(math.Ln2, float64(first+2*n))) }
+func (s *instructionSet) affine() {
+	s.begin("affine", "func(dst, a []float64, before, factor, after float64)")
+	before, factor, after := s.parameter(s.double.broadcast, "before"), s.parameter(s.double.broadcast, "factor"), s.parameter(s.double.broadcast, "after")
+	v := s.take()
+	steps := func(on floats, at []Mem, v, before, factor, after Op) {
+		on.move(at[1], v)
+		on.sub(before, v, v)
+		on.mul(factor, v, v)
+		on.sub(after, v, v)
+		on.move(v, at[0])
 	}
-	s.begin("logisticDouble", "func(dst []float64, gain, scale, offset float64)")
-	s.eachBlock(s.decaying(), func(dst Mem, _ reg.Register) {
-		r, squares, gain := s.takeMany(s.decaying()), s.takeMany(s.decaying()), s.parameter(s.double.broadcast, "gain")
-		s.withDouble(-1/math.Ln2, []vector{gain}, func(_ int, c, v vector) { s.double.mul(c, v, v) })
-		for i, v := range r {
-			s.double.mul(dst.Offset(i*s.bytes), gain, v)
-		}
-		s.release(gain)
-		// The order of the operands keeps a NaN.
-		s.withDouble(largestPower, r, func(_ int, c, v vector) { s.double.min(v, c, v) })
-		s.withDouble(-largestPower, r, func(_ int, c, v vector) { s.double.max(v, c, v) })
-		s.withDouble(doubleRounder, r, func(i int, rounder, v vector) {
-			k, power := squares[i], s.take()
-			s.double.add(rounder, v, power)
-			s.double.sub(rounder, power, k)
-			s.double.sub(k, v, v)
-			s.double.mul(v, v, squares[i])
-			s.shiftLeft64(U8(52), power, power)
-			s.double.move(power, dst.Offset(i*s.bytes)) // for want of registers
-			s.release(power)
-		})
-		odd := s.hornerDoubles(2, terms(1), squares)
-		for i, v := range r {
-			s.double.mul(odd[i], v, v)
-		}
-		s.release(odd...)
-		even := s.hornerDoubles(3, terms(0), squares)
-		scale, offset := s.parameter(s.double.broadcast, "scale"), s.parameter(s.double.broadcast, "offset")
-		for i, v := range r {
-			above, below := squares[i], even[i]
-			s.double.add(v, even[i], above)
-			s.double.sub(v, even[i], below)
-			s.double.mul(scale, below, v)
-			s.double.mulAdd(dst.Offset(i*s.bytes), above, below)
-			s.double.div(below, v, v)
-			s.double.add(offset, v, v)
-			s.double.move(v, dst.Offset(i*s.bytes))
-		}
-	})
+	s.anyLength([]string{"dst", "a"}, func(_ int, at []Mem) { steps(s.double, at, v, before, factor, after) }, func() {},
+		func(at []Mem) { steps(s.lone, at, v.AsX(), before.AsX(), factor.AsX(), after.AsX()) })
 	s.end()
 }

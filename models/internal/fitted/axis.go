@@ -3,7 +3,6 @@ package fitted
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/adit-tunnel/adit/internal/numeric"
@@ -54,32 +53,25 @@ func (a Axis) limits(x float64) bool { return a.Clamped && (x <= a.Low || x >= a
 func (a Axis) toStandard(z, v []float64) {
 	z = z[:len(v)]
 	if a.Log {
-		sign := a.Sign()
-		for i := range v {
-			if z[i] = sign*v[i] + a.Addend; z[i] < a.Floor {
+		simd.Default().Affine(z, v, 0, a.Sign(), a.Addend)
+		for i, value := range z {
+			if value < a.Floor {
 				z[i] = a.Floor
 			}
 		}
 		simd.Default().Log(z)
 		v = z
 	}
-	shift, factor := a.Shift, 1/a.Scale
-	for i, value := range v[:len(z)] {
-		z[i] = (value - shift) * factor
-	}
+	simd.Default().Affine(z, v, a.Shift, 1/a.Scale, 0)
 	a.clamp(z)
 }
 
 // toPhysical replaces each z by its v.
 func (a Axis) toPhysical(column []float64) {
-	floats.Scale(a.Scale, column)
-	floats.AddConst(a.Shift, column)
-	if a.Log {
-		simd.Default().Exp(column)
-		sign := a.Sign()
-		for i, v := range column {
-			column[i] = sign*v + a.Addend
-		}
+	kernel := simd.Default()
+	if kernel.Affine(column, column, 0, a.Scale, a.Shift); a.Log {
+		kernel.Exp(column)
+		kernel.Affine(column, column, 0, a.Sign(), a.Addend)
 	}
 	a.clamp(column)
 }
