@@ -21,6 +21,9 @@ type Batch struct {
 	Observed  [][]float64
 }
 
+// LastMargins are those of the limit that Problem.Only kept, which follows its members. Not promised.
+func (b Batch) LastMargins() []float64 { return b.Margins[len(b.Margins)-1] }
+
 // An Evaluator computes a Problem's margins in float64. Each goroutine needs its own. Not promised.
 type Evaluator struct {
 	p        *Problem

@@ -74,20 +74,17 @@ func (s setup) analyseDrive(ctx context.Context) (*Result, error) {
 }
 
 // inReaches gives the setup of each, with no model yet.
-func (s setup) inReaches() (setups []setup, err error) {
+func (s setup) inReaches() ([]setup, error) {
 	if err := s.file.CheckReaches(); err != nil { // a sweep may have changed the study
 		return nil, err
 	}
 	s.series, s.options.Progress = nil, nil
 	s.options.Threads = max(parallel.Threads(s.options.Threads)/len(s.file.Drive.Reaches), 1)
-	for i := range s.file.Drive.Reaches {
-		file, err := s.file.InReach(i)
-		if err != nil {
-			return nil, err
-		}
-		setups = append(setups, s.with(file))
+	files, err := s.file.OfEachReach()
+	if err != nil {
+		return nil, err
 	}
-	return setups, nil
+	return numeric.Map(files, s.with), nil
 }
 
 // reaches gives each its model, and finds its faults before any sampling.

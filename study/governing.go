@@ -41,17 +41,12 @@ func (s setup) findGoverning(ctx context.Context, r *Result) {
 
 // failuresOf gives equally likely points at which the one limit of a problem fails, or nil if it finds none.
 func (s setup) failuresOf(ctx context.Context, p *limitstates.Problem, given *trust.Given) [][]float64 {
-	target := rare.Target{Dim: p.Dim(), HasReadings: given != nil, NewMeasure: func() rare.Measure {
-		evaluator := p.NewEvaluator()
-		return func(u [][]float64, _ []float64) rare.Values {
-			u, _ = p.Joint().Rearranged(u)
-			batch := evaluator.At(u)
-			if given != nil {
-				return given.Weigh(batch, batch.Margins[0])
-			}
-			return rare.Values{Margins: batch.Margins[0]}
+	target := rare.TargetOf(p, func(v *rare.Values, b limitstates.Batch) {
+		if v.Margins = b.Margins[0]; given != nil {
+			given.Weigh(v, b)
 		}
-	}}
+	})
+	target.HasReadings = given != nil
 	options := failureSearch
 	options.Seed, options.Threads = s.file.Analysis.Seed, s.options.Threads
 	u := rare.New(ctx, target, options).Integrate().U

@@ -114,7 +114,7 @@ func (m *monitor) describe(r reading, posterior *bayes.Posterior) schema.Observa
 }
 
 func finiteMean(values []float64) float64 {
-	return stat.Mean(numeric.Keep(values, numeric.Finite), nil)
+	return stat.Mean(numeric.OnlyFinite(values), nil)
 }
 
 // noteOnReadings adds the doubts that some readings raise. The result has their descriptions already.

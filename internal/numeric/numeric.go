@@ -24,6 +24,14 @@ func AllFinite(values []float64) bool {
 	return Finite(floats.Sum(values)) || !slices.ContainsFunc(values, func(v float64) bool { return !Finite(v) })
 }
 
+// OnlyFinite leaves out the values that are infinite or NaN. If there are none, it makes no copy.
+func OnlyFinite(values []float64) []float64 {
+	if AllFinite(values) {
+		return values
+	}
+	return Keep(values, Finite)
+}
+
 // ForgetInfinities replaces each by NaN.
 func ForgetInfinities(values []float64) {
 	if AllFinite(values) {
@@ -85,10 +93,7 @@ func Repeated(values []float64, times float64) (repeated []float64) {
 
 // SortedFinite returns the finite values, in rising order.
 func SortedFinite(values []float64) []float64 {
-	if !AllFinite(values) {
-		values = Keep(values, Finite)
-	}
-	if len(values) == 0 {
+	if values = OnlyFinite(values); len(values) == 0 {
 		return nil
 	}
 	return Pick(values, Ascending(values))

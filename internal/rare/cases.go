@@ -32,7 +32,7 @@ func Tail(t Target, u [][]float64, length int, random *rand.Rand, goesOn func(pr
 		if levels = append(levels, particles); !goesOn(math.Pow(float64(length), float64(1-len(levels))), particles.scores()[seeds]) {
 			break
 		}
-		best := particles.pick(numeric.UpTo(seeds))
+		best := particles.pickInto(&w.seeds, numeric.UpTo(seeds))
 		if l.score = best.scores()[seeds-1]; t.HasReadings {
 			l.shapes = mixture.Shapes(best.points(seeds), random)
 		}
@@ -53,7 +53,7 @@ func Tail(t Target, u [][]float64, length int, random *rand.Rand, goesOn func(pr
 			c.Weights[len(c.Ends)-1] += weight
 			c.Ends[len(c.Ends)-1] = states
 		}
-		c.U, first = colmajor.Append(c.U, colmajor.Pick(all.u(), distinct)), levels[0].size()/length
+		c.U, first = colmajor.Append(c.U, all.pickInto(&w.kept, distinct).u()), levels[0].size()/length
 	}
 	return c
 }

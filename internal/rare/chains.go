@@ -40,18 +40,18 @@ func oneIf(condition bool) int {
 	return 0
 }
 
-// logLikelihoods are ln of L to the level's power.
-func (l level) logLikelihoods(c cloud) []float64 {
-	logs := make([]float64, c.size())
-	if l.power > 0 && c.misfits() != nil { // a misfit may be infinite
-		floats.ScaleTo(logs, -l.power, c.misfits())
+// logLikelihoods are ln of L to the level's power. They take the place of some room.
+func (l level) logLikelihoods(c cloud, room *[]float64) []float64 {
+	*room = resized(*room, c.size())
+	if clear(*room); l.power > 0 && c.misfits() != nil { // a misfit may be infinite
+		simd.Default().AddScaled(*room, -l.power, c.misfits())
 	}
-	return logs
+	return *room
 }
 
 // logDensities are ln of the level's density over φ, but for a constant, at particles within its limits.
-func (l level) logDensities(c cloud) []float64 {
-	logs := l.logLikelihoods(c)
+func (l level) logDensities(c cloud, room *[]float64) []float64 {
+	logs := l.logLikelihoods(c, room)
 	if l.precision < 1 {
 		floats.AddScaled(logs, 1-l.precision, c.halfSquares())
 	}
@@ -67,20 +67,21 @@ func (w *worker) draw(n int, from, within level) cloud {
 }
 
 // reweigh gives the particles of one level that lie within the next, the weights that take them there, and ln of the ratio of the levels' integrals.
+// They are valid until the next call, or until chains grow.
 func (w *worker) reweigh(particles cloud, from, to level) (inside cloud, weights []float64, logRatio float64) {
 	w.places = to.holding(particles, w.places)
-	if inside = particles.pick(w.places); inside.size() == 0 {
+	if inside = particles.pickInto(&w.kept, w.places); inside.size() == 0 {
 		return inside, nil, math.Inf(-1)
 	}
-	weights = to.logDensities(inside)
-	floats.Sub(weights, from.logDensities(inside))
+	weights = to.logDensities(inside, &w.after)
+	floats.Sub(weights, from.logDensities(inside, &w.before))
 	logRatio = math.Log(float64(inside.size())/float64(particles.size())) + float64(len(inside.u()))*math.Log(to.precision/from.precision)/2
 	return inside, weights, logRatio + mixture.Exponentiate(weights)
 }
 
-// resample picks n particles in proportion to their weights, and keeps their order.
+// resample picks n particles in proportion to their weights, and keeps their order. They are valid until the next call.
 func (w *worker) resample(particles cloud, weights []float64, n int) cloud {
-	return particles.pick(mixture.Resample(weights, n, 1-w.random.Float64()))
+	return particles.pickInto(&w.seeds, mixture.Resample(weights, n, 1-w.random.Float64()))
 }
 
 // A leg is a level, with the moves of the Markov chains within it. Two moves in three follow the shapes
@@ -104,6 +105,7 @@ func (w *worker) grow(seeds, room cloud, l *leg, length int, tune bool) cloud {
 	var weigher *mixture.Weigher
 	if l.shapes != nil {
 		weigher = l.shapes.NewWeigher()
+		defer weigher.Release()
 	}
 	states, proposed := seeds.roomFor(seeds.size()*length, room), w.batch(seeds.size())
 	for turn := range length {
@@ -114,7 +116,7 @@ func (w *worker) grow(seeds, room cloud, l *leg, length int, tune bool) cloud {
 		} else if kind == 0 {
 			surplus = l.logDensities
 		}
-		before, step := surplus(seeds), l.steps[kind]
+		before, step := surplus(seeds, &w.before), l.steps[kind]
 		if kind == 0 {
 			floats.Add(before, weigher.Propose(proposed, seeds.u(), step, w.random))
 		} else {
@@ -124,7 +126,7 @@ func (w *worker) grow(seeds, room cloud, l *leg, length int, tune bool) cloud {
 			}
 		}
 		inside, places := w.evaluate(proposed, l.level)
-		after := surplus(inside)
+		after := surplus(inside, &w.after)
 		if kind == 0 {
 			floats.Add(after, weigher.LogWeights(inside.u()))
 		}

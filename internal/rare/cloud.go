@@ -28,10 +28,21 @@ func (c cloud) size() int {
 
 func (c cloud) pick(places []int) cloud { return colmajor.Pick(c, places) }
 
+// pickInto is pick, in the storage of an old cloud.
+func (c cloud) pickInto(old *cloud, places []int) cloud {
+	*old = c.roomFor(len(places), *old)
+	for j, column := range *old {
+		from := c[j]
+		for at, i := range places[:len(column)] {
+			column[at] = from[i]
+		}
+	}
+	return *old
+}
+
 // roomFor gives room for n particles with the same columns, in the storage of an old cloud, which may be nil.
 func (c cloud) roomFor(n int, old cloud) cloud {
-	room := make(cloud, len(c))
-	copy(room, old)
+	room := resized(old, len(c))
 	for j, column := range c {
 		if column == nil {
 			room[j] = nil

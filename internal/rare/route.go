@@ -42,6 +42,7 @@ type route struct {
 	first     level
 	legs      []leg
 	particles cloud   // at the last level; nil before the start
+	grown     cloud   // whose storage serves each level in turn
 	log       float64 // of the integral of the last level, by these particles
 	stalled   bool    // no particle led on
 	// points are the target's, by these particles or by the repeats. Related points are neighbours.
@@ -158,8 +159,8 @@ func (r *route) advance(w *worker, to level, particles cloud, weights []float64,
 		n := min(max(width/pilotFactor, fittedPerCovariance*w.Dim*w.Dim), width)
 		l.shapes = mixture.Shapes(w.resample(particles, weights, n).points(n), w.random)
 	}
-	r.particles = w.grow(w.resample(particles, weights, width/chainLength), nil, &l, chainLength, true)
-	r.legs = append(r.legs, l)
+	r.grown = w.grow(w.resample(particles, weights, width/chainLength), r.grown, &l, chainLength, true)
+	r.particles, r.legs = r.grown, append(r.legs, l)
 }
 
 // next tightens the first of these that is still loose: the event, the exact bounds, the other readings, the normal.
@@ -180,18 +181,20 @@ func (l level) next(particles cloud) level {
 // nextLimit is the value that a tenth of the values lie within, or the highest off a plateau at the current limit.
 // It is never below 0, and is the current limit if no value is lower.
 func nextLimit(current float64, values []float64) float64 {
-	lower := numeric.Keep(values, func(v float64) bool { return v < current })
-	if lower == nil {
+	lower := 0
+	for _, v := range values {
+		lower += oneIf(v < current)
+	}
+	if lower == 0 {
 		return current
 	}
-	return max(lower[numeric.Ascending(lower)[min(len(values)/chainLength, len(lower)-1)]], 0)
+	return max(values[numeric.Ascending(values)[min(len(values)/chainLength, lower-1)]], 0)
 }
 
 // nextExponent raises t, up to 1, as far as the weights exp(-Δt·energy) keep keptSize of the particles.
 func nextExponent(t float64, energies []float64) float64 {
 	const leastStep, halvings = 1e-300, 14 // of the range of ln Δt, which leaves it within 5%
-	energies = numeric.Keep(energies, numeric.Finite)
-	if energies == nil {
+	if energies = numeric.OnlyFinite(energies); len(energies) == 0 {
 		return t
 	}
 	weights := make([]float64, len(energies))

@@ -94,14 +94,14 @@ func (s *Sampler) relative(log float64) float64 { return min(math.Exp(log-s.unit
 // A worker holds what one goroutine needs for a job.
 type worker struct {
 	*Target
-	measure        Measure
-	random         *rand.Rand
-	room           [][]float64
-	scores         []float64
-	noise          [2][]float64
-	inside, states cloud
-	places, taken  []int
-	limits         []float64 // the margins at the levels of a route, if those are fixed
+	measure                     Measure
+	random                      *rand.Rand
+	room                        [][]float64
+	scores, before, after       []float64
+	noise                       [2][]float64
+	inside, kept, seeds, states cloud
+	places, taken               []int
+	limits                      []float64 // the margins at the levels of a route, if those are fixed
 
 	evaluations, invalid int64
 }
@@ -140,12 +140,5 @@ func (w *worker) evaluate(u [][]float64, within level) (inside cloud, places []i
 	w.scores, w.evaluations = scores, w.evaluations+int64(len(scores))
 	all := newCloud(u, scores, v.Misfits, v.Violations)
 	w.places = within.holding(all, w.places)
-	w.inside = all.roomFor(len(w.places), w.inside)
-	for j, column := range w.inside {
-		from := all[j]
-		for at, i := range w.places[:len(column)] {
-			column[at] = from[i]
-		}
-	}
-	return w.inside, w.places
+	return all.pickInto(&w.inside, w.places), w.places
 }

@@ -35,6 +35,18 @@ type Target struct {
 	Count func(n int64, seed uint64, progress func(done, total int64)) []Tally
 }
 
+// TargetOf sets its values from a problem's batches. Its points are rearranged, so that a search meets every discrete value.
+func TargetOf(p *limitstates.Problem, set func(*Values, limitstates.Batch)) Target {
+	return Target{Dim: p.Dim(), NewMeasure: func() Measure {
+		evaluator, v := p.NewEvaluator(), Values{}
+		return func(u [][]float64, _ []float64) Values {
+			u, _ = p.Joint().Rearranged(u)
+			set(&v, evaluator.At(u))
+			return v
+		}
+	}}
+}
+
 // A Measure gives the values at the points u, valid until its next call. If there are
 // limits, 0 is among them, and all that matters of a margin is on which side of each it lies.
 type Measure func(u [][]float64, limits []float64) Values

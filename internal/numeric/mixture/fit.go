@@ -57,7 +57,9 @@ func bestClusterCount(train, test [][]float64, most, step int, fit func([][]floa
 }
 
 func (m Mixture) logWeights(points [][]float64) []float64 {
-	return m.NewWeigher().LogWeights(colmajor.FromRows(points))
+	w := m.NewWeigher()
+	defer w.Release()
+	return slices.Clone(w.LogWeights(colmajor.FromRows(points)))
 }
 
 // poorlyCovered lists the points whose weight is over 50 times the median.

@@ -3,6 +3,7 @@ package mixture
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/adit-tunnel/adit/internal/numeric"
 	"github.com/adit-tunnel/adit/internal/numeric/colmajor"
@@ -23,15 +24,24 @@ type Weigher struct {
 	sums            [][]float64 // the running sums of the components' parts of the density, in units of the largest part
 }
 
+// spareWeighers saves their room, which is larger than most of the batches that they weigh.
+var spareWeighers = sync.Pool{New: func() any { return new(Weigher) }}
+
 // NewWeigher returns a Weigher for draws from m.
 func (m Mixture) NewWeigher() *Weigher {
-	dim, total := len(m[0].mean), m.total()
-	room := colmajor.New(dim+2+len(m), weightsTile)
-	return &Weigher{
-		mixture: m, constants: numeric.Map(m, func(c Component) float64 { return c.logConstant(total) }),
-		powers: make([]float64, 2*dim*weightsTile), factors: make([]float64, 2*dim), z: room[:dim], spare: room[dim:][:2], sums: room[dim+2:],
+	dim, total, w := len(m[0].mean), m.total(), spareWeighers.Get().(*Weigher)
+	if len(w.z) != dim {
+		*w = Weigher{powers: make([]float64, 2*dim*weightsTile), factors: make([]float64, 2*dim), z: colmajor.New(dim, weightsTile), spare: colmajor.New(2, weightsTile)}
 	}
+	if cap(w.sums) < len(m) {
+		w.sums = colmajor.New(len(m), weightsTile)
+	}
+	w.mixture, w.sums, w.constants = m, w.sums[:len(m)], numeric.Map(m, func(c Component) float64 { return c.logConstant(total) })
+	return w
 }
+
+// Release lets another use its room, and that of its last result.
+func (w *Weigher) Release() { spareWeighers.Put(w) }
 
 // LogWeights gives ln φ(u) - ln q(u) for each point, with φ the standard normal density and q the mixture's.
 // They are valid until the next call.

@@ -116,7 +116,7 @@ type Posterior struct {
 // Update finds the posterior.
 func (p *Prior) Update(ctx context.Context, readings []Reading) (*Posterior, error) {
 	posterior := &Posterior{Prior: p, readings: readings, likelihood: p.likelihoodOf(readings)}
-	target := targetOf(p.Problem, func(b limitstates.Batch) rare.Values { return posterior.Weigh(b, nil) })
+	target := rare.TargetOf(p.Problem, posterior.Weigh)
 	target.HasReadings = true
 	sampler := p.sampler(ctx, target, 0, evidenceShare*p.cov)
 	sampler.Floor, sampler.Points = 0, p.sampleSize
@@ -128,17 +128,6 @@ func (p *Prior) Update(ctx context.Context, readings []Reading) (*Posterior, err
 		posterior.Sample = p.Problem.NewEvaluator().At(posterior.U)
 	}
 	return posterior, nil
-}
-
-// targetOf takes its values from a problem's batches. Its points are rearranged, so that a search meets every discrete value.
-func targetOf(p *limitstates.Problem, values func(limitstates.Batch) rare.Values) rare.Target {
-	return rare.Target{Dim: p.Dim(), NewMeasure: func() rare.Measure {
-		evaluator := p.NewEvaluator()
-		return func(u [][]float64, _ []float64) rare.Values {
-			u, _ = p.Joint().Rearranged(u)
-			return values(evaluator.At(u))
-		}
-	}}
 }
 
 func (p *Prior) sampler(ctx context.Context, t rare.Target, integral int, cov float64) *rare.Sampler {

@@ -31,14 +31,14 @@ func (p *Posterior) Failure(ctx context.Context, k int) (limitstates.Estimate, e
 	}
 	problem := p.Prior.Problem.Only(k)
 	var unread atomic.Int64
-	target := targetOf(problem, func(b limitstates.Batch) rare.Values {
-		v := p.Weigh(b, lastMargins(b))
+	target := rare.TargetOf(problem, func(v *rare.Values, b limitstates.Batch) {
+		v.Margins = b.LastMargins()
+		p.Weigh(v, b)
 		for i, misfit := range v.Misfits {
 			if math.IsInf(misfit, 1) && p.likelihood.lacksValue(b.Observed, i) {
 				unread.Add(1)
 			}
 		}
-		return v
 	})
 	if target.HasReadings, target.Evidence = true, p.evidence; failed > safe {
 		target.Event = rare.Survival
@@ -90,12 +90,11 @@ func (p *Posterior) integrate(s *rare.Sampler) limitstates.Estimate {
 // is not safe. The readings cannot rule out such a case, so it keeps its prior probability.
 func (p *Posterior) allowForUnread(ctx context.Context, k int, e *limitstates.Estimate, met int64) {
 	const negligible = 1e-3 // beside Pf: met only by searching far out
-	target := targetOf(p.Prior.Problem.Only(k), func(b limitstates.Batch) rare.Values {
-		margins := lastMargins(b)
-		for i, g := range margins {
-			margins[i] = indicator(!(g > 0) && p.likelihood.lacksValue(b.Observed, i))
+	target := rare.TargetOf(p.Prior.Problem.Only(k), func(v *rare.Values, b limitstates.Batch) {
+		v.Margins = b.LastMargins()
+		for i, g := range v.Margins {
+			v.Margins[i] = indicator(!(g > 0) && p.likelihood.lacksValue(b.Observed, i))
 		}
-		return rare.Values{Margins: margins}
 	})
 	unread := p.Prior.sampler(ctx, target, k+1, roughCoV).Auto()
 	if e.Evaluations += unread.Evaluations; unread.Status == limitstates.NoFailures {
@@ -117,5 +116,3 @@ func indicator(inside bool) float64 {
 	}
 	return math.Inf(1)
 }
-
-func lastMargins(b limitstates.Batch) []float64 { return b.Margins[len(b.Margins)-1] }

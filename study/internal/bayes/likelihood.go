@@ -6,6 +6,7 @@ import (
 
 	"github.com/adit-tunnel/adit/internal/numeric"
 	"github.com/adit-tunnel/adit/internal/numeric/gauss"
+	"github.com/adit-tunnel/adit/internal/rare"
 )
 
 // A Reading says that an observed quantity, with a normal error added, lay between Low and High.
@@ -130,10 +131,10 @@ func (p *Prior) likelihoodOf(readings []Reading) likelihood {
 	return l
 }
 
-// at gives two measures of each of n samples: the misfit of the readings that have an error, and by how many spreads it
+// at sets two measures of each of n samples: the misfit of the readings that have an error, and by how many spreads it
 // violates the exact bounds. Both are infinite if a quantity that was read has no value.
-func (l likelihood) at(observed [][]float64, n int) (misfits, violations []float64) {
-	misfits, violations = make([]float64, n), make([]float64, n)
+func (l likelihood) at(v *rare.Values, observed [][]float64, n int) {
+	misfits, violations := append(v.Misfits[:0], make([]float64, n)...), append(v.Violations[:0], make([]float64, n)...)
 	for i := 0; l.lesson != nil && i < n; i++ {
 		misfits[i] = l.lesson.Misfit(observed, i)
 	}
@@ -160,13 +161,15 @@ func (l likelihood) at(observed [][]float64, n int) (misfits, violations []float
 			misfits[i], violations[i] = math.Inf(1), math.Inf(1)
 		}
 	}
-	return misfits, violations
+	v.Misfits, v.Violations = misfits, violations
 }
 
 // logs gives ln L at each sample.
 func (l likelihood) logs(observed [][]float64) []float64 {
-	logs, violations := l.at(observed, len(observed[0]))
-	for i, violation := range violations {
+	var v rare.Values
+	l.at(&v, observed, len(observed[0]))
+	logs := v.Misfits
+	for i, violation := range v.Violations {
 		if logs[i] = -logs[i]; violation > 0 {
 			logs[i] = math.Inf(-1)
 		}

@@ -23,10 +23,9 @@ func (p *Posterior) Draw(n int, random *rand.Rand) [][]float64 {
 	return colmajor.Pick(p.U, picked)
 }
 
-// Weigh gives the values that the posterior's density depends on at a batch, beside some margins.
-func (p *Posterior) Weigh(b limitstates.Batch, margins []float64) rare.Values {
-	misfits, violations := p.likelihood.at(b.Observed, len(b.X[0]))
-	return rare.Values{Margins: margins, Misfits: misfits, Violations: violations}
+// Weigh sets the values that the posterior's density depends on at a batch, in the storage that they have.
+func (p *Posterior) Weigh(v *rare.Values, b limitstates.Batch) {
+	p.likelihood.at(v, b.Observed, len(b.X[0]))
 }
 
 // DensityRatios gives the posterior density over the prior's, at each sample of the observed quantities.

@@ -115,22 +115,16 @@ func findSources(ctx context.Context, reaches []Reach, o Options) (sources []*so
 	}
 	parallel.Each(ctx, o.Threads, len(sources), func(_, i int) {
 		s := sources[i]
-		target := rare.Target{Dim: s.Problem.Dim(), DesignPoints: s.DesignPoints, NewMeasure: func() rare.Measure {
-			evaluator := s.Problem.NewEvaluator()
-			return func(u [][]float64, _ []float64) rare.Values {
-				u, _ = s.Problem.Joint().Rearranged(u)
-				margins := lastMargins(evaluator.At(u))
-				floats.AddConst(-s.Threshold, margins)
-				return rare.Values{Margins: margins}
-			}
-		}}
+		target := rare.TargetOf(s.Problem, func(v *rare.Values, b limitstates.Batch) {
+			v.Margins = b.LastMargins()
+			floats.AddConst(-s.Threshold, v.Margins)
+		})
+		target.DesignPoints = s.DesignPoints
 		options := rare.Options{Seed: o.Seed + uint64(s.index), Threads: 1, CoV: searchCoV, Budget: searchBudget, Width: searchWidth, Floor: searchFloor}
 		s.failures = rare.New(ctx, target, options).Integrate()
 	})
 	return numeric.Keep(sources, func(s *source) bool { return s.failures != nil && s.failures.Pf > 0 })
 }
-
-func lastMargins(b limitstates.Batch) []float64 { return b.Margins[len(b.Margins)-1] }
 
 // sample makes the rounds from one number up to another.
 func (f *field) sample(ctx context.Context, sources []*source, from, to int, o Options) {

@@ -124,7 +124,7 @@ func (w *walker) step(section int, correlations []float64, from, to int) {
 	}
 	own := numeric.Pick(w.u, w.columns[w.owners[section]])
 	for ; from < to; from += tile {
-		for i, g := range lastMargins(w.evaluator.At(colmajor.Window(own, from, min(from+tile, to)))) {
+		for i, g := range w.evaluator.At(colmajor.Window(own, from, min(from+tile, to))).LastMargins() {
 			if g <= w.source.Threshold { // a margin with no value counts as safe, which can only raise the estimate
 				w.counts[from+i]++
 			}

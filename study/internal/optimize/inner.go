@@ -77,7 +77,7 @@ func formBeta(p *limitstates.Problem, form approx.FORMResult) float64 {
 			return -beta
 		}
 		return beta
-	case form.Status == limitstates.Undefined && lastMargins(p, colmajor.New(p.Dim(), 1))[0] <= 0:
+	case form.Status == limitstates.Undefined && p.NewEvaluator().At(colmajor.New(p.Dim(), 1)).LastMargins()[0] <= 0:
 		return -certainBeta
 	}
 	return math.NaN()
@@ -87,11 +87,6 @@ func formBeta(p *limitstates.Problem, form approx.FORMResult) float64 {
 // ring or a sphere. How many FORM finds is then chance, and their sum would jump from design to design.
 func isContinuum(p *limitstates.Problem, form approx.FORMResult) bool {
 	return len(p.Limits()) == 1 && len(form.Points) > 2*p.Dim()
-}
-
-func lastMargins(p *limitstates.Problem, u [][]float64) []float64 {
-	margins := p.NewEvaluator().At(u).Margins
-	return margins[len(margins)-1]
 }
 
 // momentLoop is the margin's mean over its sd. That is a poor beta, but it leads the right way where FORM cannot.
@@ -114,6 +109,6 @@ func sampledRatio(p *limitstates.Problem) float64 {
 	for _, column := range u {
 		gauss.Quantiles(column)
 	}
-	mean, sd := stat.MeanStdDev(numeric.Keep(lastMargins(p, u), numeric.Finite), nil)
+	mean, sd := stat.MeanStdDev(numeric.Keep(p.NewEvaluator().At(u).LastMargins(), numeric.Finite), nil)
 	return bounded(mean / sd)
 }

@@ -33,7 +33,7 @@ func (a *assessment) typicalMargin() float64 {
 	if a.Given != nil {
 		u = a.Given.Draw(draws, stream.New(a.Seed, stream.Pilot))
 	}
-	margins := last(a.evaluator.At(u).Margins)
+	margins := a.evaluator.At(u).LastMargins()
 	return margins[numeric.Ascending(margins)[len(margins)/2]]
 }
 

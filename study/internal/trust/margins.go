@@ -42,12 +42,10 @@ func (a *assessment) completed(y [][]float64) [][]float64 {
 	return y
 }
 
-func last(margins [][]float64) []float64 { return margins[len(margins)-1] }
-
 // signed gives the limit's margins, turned so that the rare event lies below zero. It changes the batch.
 func (a *assessment) signed(b limitstates.Batch) []float64 {
-	floats.Scale(a.sign, last(b.Margins))
-	return last(b.Margins)
+	floats.Scale(a.sign, b.LastMargins())
+	return b.LastMargins()
 }
 
 // marginsAt gives the signed margins at the points u, with the results y or, if that is nil, the surrogate's.

@@ -59,7 +59,7 @@ func (e *QuantityError) At(value float64) float64 {
 	if e == nil {
 		return 0
 	}
-	known := len(numeric.Keep(e.values, numeric.Finite))
+	known := len(numeric.OnlyFinite(e.values))
 	first := max(min(sort.SearchFloat64s(e.values[:known], value)-probes/2, known-probes), 0)
 	points, square := make([]int, probes), 0.0
 	for i := range points {

@@ -3,7 +3,6 @@ package trust
 import (
 	"context"
 	"math"
-	"slices"
 	"sort"
 
 	"github.com/adit-tunnel/adit/internal/numeric"
@@ -62,18 +61,21 @@ func (a *assessment) gather(target float64, margin func(u [][]float64) []float64
 		}
 		return u
 	}
+	var v rare.Values
 	c := gather(a.ctx, a.problem.Dim(), target, a.Options, func(u [][]float64, _ []float64) rare.Values {
 		switch u = rearranged(u); {
-		case a.Given == nil && margin == nil:
-			return rare.Values{Margins: a.marginsAt(u, nil)}
+		case margin != nil:
+			if v.Margins = margin(u); a.Given != nil {
+				a.Given.Weigh(&v, a.evaluator.At(u))
+			}
 		case a.Given == nil:
-			return rare.Values{Margins: margin(u)}
-		case margin == nil:
+			v.Margins = a.marginsAt(u, nil)
+		default:
 			batch := a.evaluator.At(u)
-			return a.Given.Weigh(batch, slices.Clone(a.signed(batch)))
+			v.Margins = append(v.Margins[:0], a.signed(batch)...)
+			a.Given.Weigh(&v, batch)
 		}
-		margins := margin(u)
-		return a.Given.Weigh(a.evaluator.At(u), margins)
+		return v
 	})
 	c.U = rearranged(c.U)
 	return c
