@@ -98,11 +98,17 @@ func measurer(directions []direction) func(point) []float64 {
 // farthestOfEach is farthest for many directions.
 func (v *Survey) farthestOfEach(directions []direction) []float64 {
 	measure, farthest := measurer(directions), slices.Repeat([]float64{math.Inf(-1)}, len(directions))
-	for i := 0; i < len(v.points) && len(directions) > 0 && v.points[i].radius > floats.Min(farthest); i++ {
-		along := measure(v.points[i])
-		for k, known := range farthest {
-			if along[k] > known {
-				farthest[k] = along[k]
+	open := 0 // no direction before this one can gain by a run that is no farther out than the next
+	for _, p := range v.points {
+		for open < len(farthest) && farthest[open] >= p.radius {
+			open++
+		}
+		if open == len(farthest) {
+			break
+		}
+		for k, along := range measure(p) {
+			if along > farthest[k] {
+				farthest[k] = along
 			}
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -229,9 +230,10 @@ func (p *Part) Leading() []int {
 
 // Function is one of the outputs that the part serves.
 func (p *Part) Function(output int) training.Function {
+	alone := sync.OnceValue(func() *Part { return p.Keeping([]int{output}) })
 	return func(x [][]float64) []float64 {
 		y := colmajor.New(1, len(x[0]))
-		p.Keeping([]int{output}).Predict(x, y)
+		alone().Predict(x, y)
 		return y[0]
 	}
 }
