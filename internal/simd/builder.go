@@ -32,12 +32,12 @@ func same(z float64) float64 { return z }
 
 // A layer fills consecutive columns with a function of weighted sums of earlier ones.
 type layer struct {
-	first      int
-	sums       []Value
-	activation activation
-	finish     func(k *Kernel, column []float32) // an optional map after the activation
-	exact      func(float64) float64             // both, in float64
-	shifts     []uint32                          // of fixedTanh
+	first         int
+	sums          []Value
+	activation    activation
+	finish        func(k *Kernel, column []float32) // an optional map after the activation
+	exact         func(float64) float64             // both, in float64
+	lines, shifts []uint32                          // of fixedTanh
 }
 
 // A Builder collects the steps of a program. Steps that no result needs are dropped.

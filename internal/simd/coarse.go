@@ -118,28 +118,47 @@ func (c *coarsener) widened(e Value, share, size float64) Value {
 	return Sum(0, []float64{share, size}, []Value{e, columnValue(c.unknowns)})
 }
 
-// through is the error after a function whose slope is between 0 and 1, and which adds an error of its own.
-func (c *coarsener) through(e Value, own float64) Value { return c.widened(e, 0.5, e.radius()/2+own) }
+// through is the error after a function whose slope is between two numbers, and which adds an error of its own.
+func (c *coarsener) through(e Value, leastSlope, mostSlope, own float64) Value {
+	return c.widened(e, (leastSlope+mostSlope)/2, e.radius()*(mostSlope-leastSlope)/2+own)
+}
 
 // addTanh stands for a logistic layer, by 1 / (1 + 2^z) = (1 + tanh(-z ln 2 / 2)) / 2.
 func (c *coarsener) addTanh(fine layer) {
+	const room = 1e-3 // keeps the arguments short of the last whole number
 	sums, errors := c.translate(affineEach(fine.sums, 0, -math.Ln2/2))
 	sums = c.narrowed(sums)
-	l := layer{activation: fixedTanh, sums: make([]Value, (len(sums)+1)&^1), shifts: make([]uint32, (len(sums)+1)&^1)}
+	reach := slices.Max(numeric.Map(sums, func(sum Value) float64 { return math.Abs(sum.offset) + c.swing(sum) }))
+	fit := c.kernel.fixed.fitFor(reach + room)
+	l := layer{activation: fixedTanh, sums: make([]Value, (len(sums)+1)&^1), shifts: make([]uint32, (len(sums)+1)&^1), lines: fit.lines}
+	largest := 0.0
 	for r, sum := range sums {
-		shift := min(math.Floor(math.Log2(c.largestScale(sum)/tanhArgument)), mostShift)
+		shift := min(math.Floor(math.Log2(c.largestScale(sum)/fit.argument)), mostShift)
 		rounding := math.Inf(1)
 		if shift >= 0 {
 			l.shifts[r] = uint32(shift)
-			l.sums[r], rounding = c.rounded(sum, math.Exp2(shift)*tanhArgument)
+			l.sums[r], rounding = c.rounded(sum, math.Exp2(shift)*fit.argument)
 			l.sums[r].offset += math.Floor(math.Exp2(shift) / 2) // the shift then rounds to nearest
 		}
-		c.errors[fine.first+r] = c.through(errors[r], rounding+c.kernel.fixed.tanhError).Affine(0, 0.5)
+		swing := c.swing(sum) + errors[r].radius() + rounding // of the exact argument, and of the rounded one
+		nearest, farthest := max(math.Abs(sum.offset)-swing, 0), math.Abs(sum.offset)+swing
+		c.errors[fine.first+r] = c.through(errors[r], tanhSlope(farthest), tanhSlope(nearest), rounding+fit.err).Affine(0, 0.5)
+		largest = max(largest, math.Tanh(farthest)+fit.err)
 	}
-	for r, y := range c.addPacked(l, packedColumn{largest: tanhOne})[:len(sums)] {
+	for r, y := range c.addPacked(l, packedColumn{largest: tanhOne * min(largest, 1)})[:len(sums)] {
 		c.values[fine.first+r] = y.Affine(0.5, 0.5/tanhOne)
 		c.centres[y.terms[0].column] = tanhOne * (2*c.fine.centres[fine.first+r] - 1)
 	}
+}
+
+func tanhSlope(a float64) float64 { return 1 - math.Tanh(a)*math.Tanh(a) }
+
+// swing is the most by which a sum of packed columns can differ from its offset.
+func (c *coarsener) swing(sum Value) (swing float64) {
+	for _, t := range sum.terms {
+		swing += math.Abs(t.weight) * c.packed[t.column].largest
+	}
+	return swing
 }
 
 // addPacked starts at an even column, so that a column's number tells its half of the word.
@@ -202,10 +221,9 @@ func (c *coarsener) addNarrowing(pair [2]int, spans [][2]float64) []Value {
 // largestScale is the most by which a sum of packed columns can be multiplied. Its rounded weights then fit
 // 16 bits, and whatever the inputs, the sum fits 32.
 func (c *coarsener) largestScale(sum Value) float64 {
-	size, room := math.Abs(sum.offset), float64(math.MaxInt32-1<<mostShift)
+	size, room := math.Abs(sum.offset)+c.swing(sum), float64(math.MaxInt32-1<<mostShift)
 	for _, t := range sum.terms {
-		largest := c.packed[t.column].largest
-		size, room = size+math.Abs(t.weight)*largest, room-largest/2
+		room -= c.packed[t.column].largest / 2
 	}
 	if len(sum.terms) >= 2*fewestPairedWords {
 		return min(room/size, largestWhole/sum.unit())
@@ -254,7 +272,7 @@ func (c *coarsener) addFloat(fine layer) {
 		switch {
 		case len(e.terms) == 0:
 		case l.activation == rectifier:
-			e = c.through(e, 0)
+			e = c.through(e, 0, 1, 0)
 		case l.finish != nil:
 			span := c.arguments()[fine.first][r]
 			e = c.widened(Value{}, 0, c.largestChange(l.exact, guard{l.sums[r], span[0], span[1]}, e.radius()))

@@ -8,33 +8,36 @@ import (
 	"testing"
 )
 
-// tanhByTable defines what AVX-512 computes.
-func tanhByTable(z int16) int16 {
+// tanhByLines defines what AVX-512 computes, with the lines at the end of some words.
+func tanhByLines(z int16, words []uint32) int16 {
+	half := func(i uint16) int16 { return int16(words[len(words)-tanhPieces+int(i/2)] >> (i % 2 * 16)) }
 	piece := uint16(z) >> 10
-	return tanhLines[0][piece] + mulHigh(tanhLines[1][piece], z)
+	return half(piece) + mulHigh(half(tanhPieces+piece), z)
 }
 
-var tanhs = map[tanhForm]func(int16) int16{bySeries: tanhBySeries, byTable: tanhByTable}
+var tanhs = map[*tanhForm]func(int16, []uint32) int16{&bySeries: tanhBySeries, &byLines: tanhByLines}
 
-// An argument stands for all that round to it, and the two at the ends also for all beyond them.
+// An argument stands for all that round to it, and the two at the ends also for all beyond them, up to the reach.
 func TestTanhKeepsToItsErrorForEveryArgument(t *testing.T) {
 	for form, tanh := range tanhs {
-		largest := 0.0
-		for z := math.MinInt16; z <= math.MaxInt16; z++ {
-			y, from, to := float64(tanh(int16(z))), float64(z)-0.5, float64(z)+0.5
-			switch z {
-			case math.MinInt16:
-				from = math.Inf(-1)
-			case math.MaxInt16:
-				to = math.Inf(1)
+		for _, reach := range []float64{0.1, 1.3, 2.49, 3.74, 3.76, 100} {
+			fit, largest := form.fitFor(reach), 0.0
+			for z := math.MinInt16; z <= math.MaxInt16; z++ {
+				y, from, to := float64(tanh(int16(z), fit.lines)), (float64(z)-0.5)/fit.argument, (float64(z)+0.5)/fit.argument
+				switch z {
+				case math.MinInt16:
+					from = min(from, -reach)
+				case math.MaxInt16:
+					to = max(to, reach)
+				}
+				largest = max(largest, y/tanhOne-math.Tanh(from), math.Tanh(to)-y/tanhOne)
+				if math.Abs(y) > tanhOne {
+					t.Fatalf("the tanh of %d is %g", z, y)
+				}
 			}
-			largest = max(largest, y/tanhOne-math.Tanh(from/tanhArgument), math.Tanh(to/tanhArgument)-y/tanhOne)
-			if math.Abs(y) > tanhOne {
-				t.Fatalf("the tanh of %d is %g", z, y)
+			if largest > fit.err+1e-15 || largest < 0.9*fit.err {
+				t.Errorf("up to %g, the largest error is %g, but %g is stated", reach, largest, fit.err)
 			}
-		}
-		if largest > form.tanhError || largest < 0.95*form.tanhError {
-			t.Errorf("the largest error is %g, but %g is stated", largest, form.tanhError)
 		}
 	}
 }
@@ -49,18 +52,19 @@ func withReference(k *Kernel) *Kernel {
 func TestEveryArgumentGivesTheTanhOfTheReference(t *testing.T) {
 	eachKernel(t, func(t *testing.T, k *Kernel) {
 		const length = minLength
-		tile, weights := guarded[float32](t, length), guarded[float32](t, 6)
+		lines := k.fixed.fitFor(3).lines
+		tile, weights := guarded[float32](t, length), guarded[float32](t, 6+len(lines))
 		for z := math.MinInt16; z <= math.MaxInt16; z += length {
 			for i := range tile {
 				tile[i] = float32(min(z+i, math.MaxInt16))
 			}
 			want := slices.Clone(tile)
 			k.fixed.narrow(tile, []int32{0}, []float32{0, 0, 1, 0}, tile, 2, length, length)
-			copy(asWords(weights), []uint32{0, 0, 1, 1, 0, 0})
+			copy(asWords(weights), slices.Concat([]uint32{0, 0, 1, 1}, lines, []uint32{0, 0}))
 			k.fixed.tanh(tile, []int32{0}, weights, tile, 2, length, length)
 			k.fixed.linear(tile, []int32{0}, weights[1:3], tile, 1, length, length)
 			for i, z := range want {
-				if y := float32(tanhs[k.fixed.tanhForm](int16(z))); tile[i] != y {
+				if y := float32(tanhs[k.fixed.tanhForm](int16(z), lines)); tile[i] != y {
 					t.Fatalf("the tanh of %g is %g, want %g", z, tile[i], y)
 				}
 			}
@@ -122,9 +126,18 @@ func TestErrorsStayWithinTheirBounds(t *testing.T) {
 		build   func(b *Builder, random *rand.Rand, u []Value) Value
 		reached float64 // the share of the bound that some sample must reach
 	}{
-		"one unit": {func(b *Builder, _ *rand.Rand, u []Value) Value { return b.Tanh(u[:1])[0] }, 0.7},
-		"deep":     {func(b *Builder, r *rand.Rand, u []Value) Value { return network(b, r, u, 8, 8, 8, 8, 1)[0] }, 0.01},
-		"wide":     {func(b *Builder, r *rand.Rand, u []Value) Value { return network(b, r, u, 40, 30, 1)[0] }, 0.01},
+		"one unit":                    {func(b *Builder, _ *rand.Rand, u []Value) Value { return b.Tanh(u[:1])[0] }, 0.7},
+		"deep":                        {func(b *Builder, r *rand.Rand, u []Value) Value { return network(b, r, u, 8, 8, 8, 8, 1)[0] }, 0.01},
+		"wide":                        {func(b *Builder, r *rand.Rand, u []Value) Value { return network(b, r, u, 40, 30, 1)[0] }, 0.01},
+		"arguments of a narrow range": {func(b *Builder, _ *rand.Rand, u []Value) Value { return b.Tanh([]Value{u[0].Affine(0.6, 0.1)})[0] }, 0.7},
+		"a chain on one side": {func(b *Builder, _ *rand.Rand, u []Value) Value {
+			y := b.Tanh([]Value{u[0].Affine(0.6, 0.1)})[0]
+			return b.Tanh([]Value{b.Tanh([]Value{y.Affine(-1, 2)})[0].Affine(0.5, 3)})[0]
+		}, 0.4},
+		"paths that cancel": {func(b *Builder, _ *rand.Rand, u []Value) Value {
+			y := b.Tanh([]Value{u[0].Affine(0, 2)})[0]
+			return Sum(0, []float64{1, -1}, b.Tanh([]Value{y.Affine(0.9, 0.5), y.Affine(0, 0.5)}))
+		}, 0.4},
 		"cancelling weights": {func(b *Builder, _ *rand.Rand, u []Value) Value {
 			return Sum(0, []float64{1e3, -1e3}, b.Tanh([]Value{u[0].Affine(0.03, 1), u[0].Affine(-0.03, 1)}))
 		}, 0.4},

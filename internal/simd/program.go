@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"sort"
+
+	"github.com/adit-tunnel/adit/internal/numeric"
 )
 
 const (
@@ -86,8 +88,8 @@ func (p *Program) addSteps(b *Builder, l layer, places []int) {
 		case l.activation == fixedTanh && k.fixed.paired != nil && worthPairingWords(l.sums[from:to]):
 			s.pairInputs(k.fixed.paired, true)
 		}
-		for r := from; r < to && l.shifts != nil; r++ {
-			s.weights = append(s.weights, math.Float32frombits(l.shifts[r]))
+		if l.activation == fixedTanh {
+			s.weights = append(s.weights, numeric.Map(slices.Concat(l.lines, l.shifts[from:to]), math.Float32frombits)...)
 		}
 		p.steps = append(p.steps, s)
 	}

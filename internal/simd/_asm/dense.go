@@ -16,14 +16,14 @@ type denseArguments struct {
 
 // dense writes a layer with one sample in each lane, so that a narrow layer still fills the vectors:
 //
-//	for each strip of three vectors of samples:
+//	for each strip of some vectors of samples:
 //		sum[r] = bias[r], for each row r
 //		for each input k: sum[r] += weight[k][r] * strip of input k
 //		strip of output r = activation(sum[r])
 //
 // The sums stay in registers, so there is one copy of the loop for each number of rows.
 func (s *instructionSet) dense(name string, activate activation) {
-	s.denseFrom(name, s.rowCounts(1), chains, s.weightedSums(fused), s.storing(activate))
+	s.denseFrom(name, s.rowCounts(1), s.weightedSums(fused), s.storing(activate))
 }
 
 // rowCounts lists the multiples of step that fit the registers, the largest first.
@@ -48,8 +48,9 @@ type (
 	finishing func(a denseArguments, sums [][]vector)
 )
 
-// denseFrom writes a loop for each number of rows, over strips of that many vectors.
-func (s *instructionSet) denseFrom(name string, rowCounts []int, vectors int, sums summing, finish finishing) {
+
+// denseFrom writes a loop for each number of rows, over the strips.
+func (s *instructionSet) denseFrom(name string, rowCounts []int, sums summing, finish finishing) {
 	s.begin(name, "func(tile []float32, inputs []int32, weights, out []float32, rows, stride, length int)")
 	a := denseArguments{
 		tile:      s.pointer("tile"),
@@ -70,7 +71,9 @@ func (s *instructionSet) denseFrom(name string, rowCounts []int, vectors int, su
 	for _, rows := range rowCounts {
 		arm.generals = generals
 		s.label(label("strip", rows))
-		finish(a, sums(a, rows))
+		strip := sums(a, rows)
+		vectors := len(strip[0])
+		finish(a, strip)
 		s.scalar.add(U32(vectors*s.bytes), a.tile)
 		s.scalar.add(U32(vectors*s.bytes), a.out)
 		s.scalar.sub(U8(vectors*s.bytes/4), a.remaining)
@@ -86,9 +89,13 @@ func (s *instructionSet) weightedSums(by arithmetic) summing {
 		if s == neon {
 			return arm.weightedSums(a, rows, by.whole)
 		}
-		sums, loaded := s.biases(a, rows, chains), chains
+		vectors, loaded := chains, chains
+		if rows == 1 { // each sum would wait for itself, and no input is used twice
+			vectors, loaded = 4*chains, 0
+		}
+		sums := s.biases(a, rows, vectors)
 		if by.whole {
-			loaded = min(chains, len(s.free)-2) // a weight and a product need registers too
+			loaded = min(loaded, len(s.free)-2) // a weight and a product need registers too
 		}
 		s.eachInput(a, rows, 1, loaded, func(x [][]vector, strip, weights Mem) {
 			for r, row := range sums {

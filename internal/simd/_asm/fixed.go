@@ -23,7 +23,7 @@ var neighbours = sync.OnceValue(func() Mem {
 })
 
 func (s *instructionSet) fixedRoutines() {
-	s.denseFrom("narrow", []int{2}, chains, s.weightedSums(fused), s.narrow)
+	s.denseFrom("narrow", []int{2}, s.weightedSums(fused), s.narrow)
 	apart := arithmetic{whole: true, mulAdd: func(o ...Op) {
 		products := s.take()
 		VPMADDWD(o[0], o[1], products)
@@ -33,13 +33,13 @@ func (s *instructionSet) fixedRoutines() {
 	s.fixedLayers("", apart)
 	if s == avx512 {
 		s.fixedLayers("VNNI", vnni)
-		s.denseFrom("fixedPaired", []int{8, 6}, pairedVectors, s.pairedSums(vnni), s.fixedTanh)
+		s.denseFrom("fixedPaired", []int{8, 6}, s.pairedSums(vnni), s.fixedTanh)
 	}
 }
 
 func (s *instructionSet) fixedLayers(suffix string, by arithmetic) {
-	s.denseFrom("fixedTanh"+suffix, s.rowCounts(2), chains, s.weightedSums(by), s.fixedTanh)
-	s.denseFrom("fixedLinear"+suffix, s.rowCounts(1), chains, s.weightedSums(by), s.storing(func(sums []vector, store func(vector)) {
+	s.denseFrom("fixedTanh"+suffix, s.rowCounts(2), s.weightedSums(by), s.fixedTanh)
+	s.denseFrom("fixedLinear"+suffix, s.rowCounts(1), s.weightedSums(by), s.storing(func(sums []vector, store func(vector)) {
 		for _, sum := range sums {
 			s.toFloat(sum, sum)
 			store(sum)
@@ -74,7 +74,7 @@ func (s *instructionSet) packRows(sums [][]vector) (packed [][]vector) {
 	return packed
 }
 
-// fixedTanh shifts each row by the count that follows the weights, and takes the tanh.
+// fixedTanh shifts each row by its count at the end of the weights, and takes the tanh.
 func (s *instructionSet) fixedTanh(a denseArguments, sums [][]vector) {
 	end := s.load(Param("weights").Len())
 	s.scalar.address(Mem{Base: a.weights, Index: end, Scale: 4}, end)
@@ -82,29 +82,32 @@ func (s *instructionSet) fixedTanh(a denseArguments, sums [][]vector) {
 		s.combine(s.shiftSignedBy, Mem{Base: end, Disp: 4 * (r - len(sums))}, row, row)
 	}
 	if s == avx512 {
-		s.storing(s.tanhByTable)(a, s.packRows(sums))
+		s.storing(s.tanhByLines(Mem{Base: end, Disp: -4 * len(sums)}))(a, s.packRows(sums))
 	} else {
 		s.tanhBySeries(a, s.packRows(sums))
 	}
 }
 
-func (s *instructionSet) tanhByTable(all []vector, store func(vector)) {
-	tables := s.takeMany(4)
-	for i, v := range tables {
-		s.move(coefficient("tanhLines", 16*i), v)
+// tanhByLines reads the levels and the slopes that end at some place.
+func (s *instructionSet) tanhByLines(end Mem) activation {
+	return func(all []vector, store func(vector)) {
+		tables := s.takeMany(4)
+		for i, v := range tables {
+			s.move(end.Offset((i-len(tables))*s.bytes), v)
+		}
+		for _, z := range all {
+			level, slope := s.take(), s.take()
+			VPSRLW(U8(10), z, level)
+			s.copy(level, slope)
+			VPERMI2W(tables[1], tables[0], level)
+			VPERMI2W(tables[3], tables[2], slope)
+			s.mulHigh16(slope, z, z)
+			s.add16(level, z, z)
+			store(z)
+			s.release(level, slope)
+		}
+		s.release(tables...)
 	}
-	for _, z := range all {
-		level, slope := s.take(), s.take()
-		VPSRLW(U8(10), z, level)
-		s.copy(level, slope)
-		VPERMI2W(tables[1], tables[0], level)
-		VPERMI2W(tables[3], tables[2], slope)
-		s.mulHigh16(slope, z, z)
-		s.add16(level, z, z)
-		store(z)
-		s.release(level, slope)
-	}
-	s.release(tables...)
 }
 
 // tanhBySeries keeps the arguments where the results will go, which leaves registers to work on all the vectors at once.

@@ -14,7 +14,7 @@ func main() {
 	build.ConstraintExpr("amd64")
 	avx512.samplingRoutines()
 	avx2.samplingRoutines()
-	avx512.denseFrom("paired", []int{8, 7, 6}, pairedVectors, avx512.pairedSums(fused), avx512.storing(avx512.logistic))
+	avx512.denseFrom("paired", []int{8, 7, 6}, avx512.pairedSums(fused), avx512.storing(avx512.logistic))
 	avx512.feistel()
 	avx512.scramble()
 	avx512.columnRoutines()

@@ -30,7 +30,7 @@ type instructionSet struct {
 }
 
 var (
-	avx512 = &instructionSet{instructions: x86, name: "AVX512", bytes: 64, registers: 32, rows: 8, mapped: chains}
+	avx512 = &instructionSet{instructions: x86, name: "AVX512", bytes: 64, registers: 32, rows: 8, mapped: 2 * chains}
 	avx2   = &instructionSet{instructions: x86, name: "AVX2", bytes: 32, registers: 16, rows: 4, mapped: chains}
 	// NEON names its registers by avo's of the same size. An armFile supplies its instructions.
 	neon = &instructionSet{name: "NEON", bytes: 16, registers: 32, rows: 8, mapped: 2 * chains}
