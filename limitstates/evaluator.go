@@ -102,10 +102,13 @@ func (e *Evaluator) AtPhysical(x [][]float64) Batch {
 }
 
 // InputsAt gives the model's inputs at the points u, without running it. They are the caller's to keep.
-func (e *Evaluator) InputsAt(u [][]float64) [][]float64 {
+func (e *Evaluator) InputsAt(u [][]float64) [][]float64 { return colmajor.Clone(e.MoveTo(u)) }
+
+// MoveTo is InputsAt for a caller that keeps them only until its next call with points.
+func (e *Evaluator) MoveTo(u [][]float64) [][]float64 {
 	e.place(u)
 	e.feedModel()
-	return colmajor.Clone(e.batch.Inputs)
+	return e.batch.Inputs
 }
 
 // Given is At with y for the model's outputs. An output that no limit uses may be nil or left off the end.
@@ -113,8 +116,7 @@ func (e *Evaluator) Given(u, y [][]float64) Batch {
 	if n := len(u[0]); n > e.p.pieceLength() {
 		return e.inPieces(n, func(from, to int) Batch { return e.Given(colmajor.Window(u, from, to), colmajor.Window(y, from, to)) })
 	}
-	e.place(u)
-	e.feedModel()
+	e.MoveTo(u)
 	return e.With(y)
 }
 
@@ -140,7 +142,7 @@ func (e *Evaluator) place(u [][]float64) {
 	e.evaluateFormulas()
 }
 
-// With is Given at the points of the last call of InputsAt. It may be called again with other outputs.
+// With is Given at the points of the last call of InputsAt or MoveTo. It may be called again with other outputs.
 func (e *Evaluator) With(y [][]float64) Batch {
 	e.resizeResults()
 	for k := range min(len(y), len(e.outputs)) {

@@ -45,6 +45,9 @@ func (p *Problem) Formulas() []models.Quantity { return numeric.Pick(p.slots, sl
 
 // FormulasAt gives the values of Problem.Formulas at the points u. They are the caller's to keep.
 func (e *Evaluator) FormulasAt(u [][]float64) [][]float64 {
+	if e.p.formulas == nil {
+		return nil
+	}
 	e.place(u)
 	return colmajor.Clone(numeric.Pick(e.slots, slotsOf(e.p.formulas)))
 }

@@ -23,39 +23,58 @@ type Cases struct {
 // Tail takes some equally likely points u down the lower tail of a margin by subset simulation, on the caller's goroutine. Each level
 // keeps one point in length. It asks goesOn at each, with its probability and the highest margin of the next.
 func Tail(t Target, u [][]float64, length int, random *rand.Rand, goesOn func(probability, next float64) bool) (c Cases) {
-	w, l := &worker{Target: &t, measure: tilted(t.NewMeasure()), random: random}, leg{level: lastLevel, steps: firstSteps}
+	w, l := &worker{Target: &t, rooms: spareRooms.Get().(*rooms), measure: tilted(t.NewMeasure()), random: random}, leg{level: lastLevel, steps: firstSteps}
+	defer spareRooms.Put(w.rooms)
 	particles, _ := w.evaluate(u, wholeSpace)
-	var levels []cloud // in order of score
-	var grown cloud    // whose storage serves each level in turn
-	for seeds := particles.size() / length; seeds > 0; {
-		particles = particles.pick(numeric.Ascending(particles.scores()))
-		if levels = append(levels, particles); !goesOn(math.Pow(float64(length), float64(1-len(levels))), particles.scores()[seeds]) {
+	var levels []Cases // each with Ends of its own
+	for seeds, probability := particles.size()/length, 1.0; seeds > 0; probability = math.Pow(float64(length), -float64(len(levels))) {
+		order, first := numeric.Ascending(particles.scores()), 0
+		if goesOn(probability, particles.scores()[order[seeds]]) {
+			first = seeds // which pass on to the next level
+		}
+		if levels = append(levels, w.distinct(particles, order[first:], probability/float64(len(order)))); first == 0 {
 			break
 		}
-		best := particles.pickInto(&w.seeds, numeric.UpTo(seeds))
+		best := particles.pickInto(&w.seeds, order[:seeds])
 		if l.score = best.scores()[seeds-1]; t.HasReadings {
 			l.shapes = mixture.Shapes(best.points(seeds), random)
 		}
-		grown = w.grow(best, grown, &l, length, true)
-		particles = grown
+		w.states = w.grow(best, w.states, &l, length, true)
+		particles = w.states
 	}
-	most, states, first := len(levels)*particles.size(), 0, 0 // all but the last level pass their first particles on
-	c.Margins, c.Weights, c.Ends = make([]float64, 0, most), make([]float64, 0, most), make([]int, 0, most)
-	c.U = colmajor.Window(colmajor.New(len(u), most), 0, 0)
-	for depth, all := range slices.Backward(levels) {
-		distinct := make([]int, 0, all.size())
-		weight := math.Pow(float64(length), -float64(depth)) / float64(particles.size())
-		for i := first; i < all.size(); i++ {
-			if i == first || slices.ContainsFunc(all.u(), func(column []float64) bool { return column[i] != column[i-1] }) {
-				distinct, c.Margins, c.Weights, c.Ends = append(distinct, i), append(c.Margins, all.scores()[i]), append(c.Weights, 0), append(c.Ends, 0)
-			}
-			states++
-			c.Weights[len(c.Ends)-1] += weight
-			c.Ends[len(c.Ends)-1] = states
+	slices.Reverse(levels)
+	states := 0
+	for _, level := range levels {
+		for i := range level.Ends {
+			level.Ends[i] += states
 		}
-		c.U, first = colmajor.Append(c.U, all.pickInto(&w.kept, distinct).u()), levels[0].size()/length
+		states = level.Ends[len(level.Ends)-1]
+	}
+	c.Margins = slices.Concat(numeric.Map(levels, func(l Cases) []float64 { return l.Margins })...)
+	c.Weights = slices.Concat(numeric.Map(levels, func(l Cases) []float64 { return l.Weights })...)
+	c.Ends = slices.Concat(numeric.Map(levels, func(l Cases) []int { return l.Ends })...)
+	for j := range u {
+		c.U = append(c.U, slices.Concat(numeric.Map(levels, func(l Cases) []float64 { return l.U[j] })...))
 	}
 	return c
+}
+
+// distinct gives some particles in order, each of some weight, and joins neighbours that are the same point.
+func (w *worker) distinct(particles cloud, order []int, weight float64) Cases {
+	w.places, w.taken = w.places[:0], w.taken[:0]
+	for at, i := range order {
+		if at == 0 || slices.ContainsFunc(particles.u(), func(column []float64) bool { return column[i] != column[order[at-1]] }) {
+			w.places, w.taken = append(w.places, i), append(w.taken, 0)
+		}
+		w.taken[len(w.taken)-1] = at + 1
+	}
+	before := 0
+	weights := numeric.Map(w.taken, func(end int) float64 {
+		count := end - before
+		before = end
+		return weight * float64(count)
+	})
+	return Cases{mixture.Sample{U: colmajor.Pick(particles.u(), w.places), Weights: weights}, numeric.Pick(particles.scores(), w.places), slices.Clone(w.taken)}
 }
 
 // tilted breaks ties in favour of the farther point, so that the levels cross a plateau.

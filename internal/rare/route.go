@@ -144,7 +144,7 @@ func (s *Sampler) lay(routes []*route, width int) {
 				r.advance(w, to, inside, weights, width)
 			}
 		}
-		r.points = r.particles.points(min(max(width/pilotFactor, pointsPerDim*w.Dim), width))
+		r.points, r.particles = r.particles.points(min(max(width/pilotFactor, pointsPerDim*w.Dim), width)), nil // they may lie in the worker's rooms
 	})
 	if arrived := numeric.Keep(routes, (*route).arrived); arrived != nil && s.HasReadings && s.Evidence == nil {
 		s.unit = max(bestOf(arrived).log, cmp.Or(s.unit, math.Inf(-1)))

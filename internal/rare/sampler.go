@@ -64,7 +64,9 @@ func (s *Sampler) each(n int, cost int64, job func(w *worker, i int)) {
 		w := s.workers[thread]
 		w.Target, w.limits, w.evaluations, w.invalid = &s.Target, nil, 0, 0
 		w.random = rand.New(rand.NewPCG(simd.SplitMix(s.Seed), simd.SplitMix(first+uint64(i))))
+		w.rooms = spareRooms.Get().(*rooms)
 		job(w, i)
+		spareRooms.Put(w.rooms)
 		mutex.Lock()
 		defer mutex.Unlock()
 		s.evaluations += w.evaluations
@@ -94,21 +96,29 @@ func (s *Sampler) relative(log float64) float64 { return min(math.Exp(log-s.unit
 // A worker holds what one goroutine needs for a job.
 type worker struct {
 	*Target
-	measure                     Measure
-	random                      *rand.Rand
+	*rooms
+	measure Measure
+	random  *rand.Rand
+	limits  []float64 // the margins at the levels of a route, if those are fixed
+
+	evaluations, invalid int64
+}
+
+// Rooms are the scratch memory of a job. They pass from one to the next, since most jobs are short.
+type rooms struct {
 	room                        [][]float64
 	scores, before, after       []float64
 	noise                       [2][]float64
 	inside, kept, seeds, states cloud
 	places, taken               []int
-	limits                      []float64 // the margins at the levels of a route, if those are fixed
-
-	evaluations, invalid int64
 }
+
+var spareRooms = sync.Pool{New: func() any { return new(rooms) }}
+
 
 // batch returns room for n points, valid until the next call.
 func (w *worker) batch(n int) [][]float64 {
-	if w.room == nil || len(w.room[0]) < n {
+	if len(w.room) != w.Dim || len(w.room[0]) < n {
 		w.room = colmajor.New(w.Dim, n)
 	}
 	return colmajor.Window(w.room, 0, n)

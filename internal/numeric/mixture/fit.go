@@ -48,23 +48,26 @@ func Fit(halves [2][][]float64, seed uint64) Mixture {
 func bestClusterCount(train, test [][]float64, most, step int, fit func([][]float64, int, *rand.Rand) Mixture, random *rand.Rand) int {
 	const worthwhile = 0.1 // in the mean log weight: a tenth fewer samples
 	best, least := 1, math.Inf(1)
-	for k := 1; k <= min(most, 4*best) && len(test) > 0; k *= step {
-		if loss := stat.Mean(fit(train, k, random).logWeights(test), nil); loss < least-worthwhile {
+	if len(test) == 0 {
+		return best
+	}
+	for k, u := 1, colmajor.FromRows(test); k <= min(most, 4*best); k *= step {
+		if loss := stat.Mean(fit(train, k, random).logWeights(u), nil); loss < least-worthwhile {
 			best, least = k, loss
 		}
 	}
 	return best
 }
 
-func (m Mixture) logWeights(points [][]float64) []float64 {
+func (m Mixture) logWeights(u [][]float64) []float64 {
 	w := m.NewWeigher()
 	defer w.Release()
-	return slices.Clone(w.LogWeights(colmajor.FromRows(points)))
+	return slices.Clone(w.LogWeights(u))
 }
 
 // poorlyCovered lists the points whose weight is over 50 times the median.
 func (m Mixture) poorlyCovered(points [][]float64) (missed [][]float64) {
-	logs := m.logWeights(points)
+	logs := m.logWeights(colmajor.FromRows(points))
 	limit := slices.Sorted(slices.Values(logs))[len(logs)/2] + math.Log(50)
 	for i, u := range points {
 		if logs[i] > limit {

@@ -164,10 +164,9 @@ func (l likelihood) at(v *rare.Values, observed [][]float64, n int) {
 	v.Misfits, v.Violations = misfits, violations
 }
 
-// logs gives ln L at each sample.
-func (l likelihood) logs(observed [][]float64) []float64 {
-	var v rare.Values
-	l.at(&v, observed, len(observed[0]))
+// logs gives ln L at each sample, in the storage of v.
+func (l likelihood) logs(v *rare.Values, observed [][]float64) []float64 {
+	l.at(v, observed, len(observed[0]))
 	logs := v.Misfits
 	for i, violation := range v.Violations {
 		if logs[i] = -logs[i]; violation > 0 {

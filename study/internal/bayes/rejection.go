@@ -32,7 +32,7 @@ func (p *Posterior) Count(ctx context.Context, samples int64, progress func(done
 		random, n := stream.New(simd.SplitMix(seed+uint64(job)), stream.Readings), min(block, samples-int64(job)*block)
 		batch := problem.NewEvaluator().At(colmajor.Normal(problem.Dim(), int(n), random))
 		draws := numeric.UpTo(int(n))
-		logs := p.likelihood.logs(batch.Observed)
+		logs := p.likelihood.logs(new(rare.Values), batch.Observed)
 		accepted := numeric.Keep(draws, func(i int) bool { return logs[i] >= -random.ExpFloat64() })
 		lacking := numeric.Keep(draws, func(i int) bool { return p.likelihood.lacksValue(batch.Observed, i) })
 		mutex.Lock()

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -30,7 +31,7 @@ func (p *Posterior) Weigh(v *rare.Values, b limitstates.Batch) {
 
 // DensityRatios gives the posterior density over the prior's, at each sample of the observed quantities.
 func (p *Posterior) DensityRatios(observed [][]float64) []float64 {
-	return numeric.Map(p.likelihood.logs(observed), func(log float64) float64 { return math.Exp(log - p.evidence.Log) })
+	return numeric.Map(p.likelihood.logs(new(rare.Values), observed), func(log float64) float64 { return math.Exp(log - p.evidence.Log) })
 }
 
 // IfShifted gives the factors that turn a sample of the posterior into one of what it would be if the surrogate were
@@ -50,6 +51,8 @@ func (p *Posterior) IfExact(observed [][]float64) []float64 {
 	return p.reweigh(observed, func(r *Reading) { r.ModelSD /= mostNarrowing })
 }
 
+var spareValues = sync.Pool{New: func() any { return new([2]rare.Values) }}
+
 func (p *Posterior) reweigh(observed [][]float64, change func(*Reading)) []float64 {
 	changed := p.likelihood
 	changed.terms = slices.Clone(changed.terms)
@@ -61,8 +64,9 @@ func (p *Posterior) reweigh(observed [][]float64, change func(*Reading)) []float
 	}
 	same := p.likelihood
 	changed.lesson, same.lesson = nil, nil // it cancels
-	factors := changed.logs(observed)
-	floats.Sub(factors, same.logs(observed))
+	room := spareValues.Get().(*[2]rare.Values)
+	defer spareValues.Put(room)
+	factors := floats.SubTo(make([]float64, len(observed[0])), changed.logs(&room[0], observed), same.logs(&room[1], observed))
 	mixture.Exponentiate(factors)
 	return factors
 }

@@ -99,15 +99,15 @@ func (a *assessment) band() (b band) {
 		quantiles := a.particles.quantiles(margins, b.depths)
 		return floats.SubTo(quantiles, quantiles, own)
 	}
-	changes := func(variants [][]float64) [][]float64 { // by depth and variant
+	byDepth := func(variants [][]float64) [][]float64 {
 		changes := make([][]float64, len(b.depths))
-		for _, margins := range variants {
-			changes = colmajor.Append(changes, colmajor.Single(change(margins)))
+		for _, own := range variants {
+			changes = colmajor.Append(changes, colmajor.Single(own))
 		}
 		return changes
 	}
-	resampled, rivals := changes(a.marginsByEach(responses, resampledFits)), changes(a.marginsByEach(responses, rivalFits))
-	paths := changes(numeric.Map(a.pathsBetweenLevels(responses), func(y [][]float64) []float64 { return a.marginsAt(u, y) }))
+	resampled, rivals := byDepth(a.byEach(responses, resampledFits, change)), byDepth(a.byEach(responses, rivalFits, change))
+	paths := byDepth(numeric.Map(a.pathsBetweenLevels(responses), func(y [][]float64) []float64 { return change(a.marginsAt(u, y)) }))
 	continued := change(a.marginsAt(u, a.domain.continued(a.trained.Own, a.inputs, responses)))
 	lessScatter, noScatter := make([]float64, len(b.depths)), make([]float64, len(b.depths))
 	if a.scatterVariables() != nil {

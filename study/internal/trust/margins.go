@@ -3,6 +3,7 @@ package trust
 import (
 	"iter"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -80,21 +81,27 @@ func (a *assessment) observedAt(u, own [][]float64) [][]float64 {
 	return a.evaluator.Given(u, own).Observed
 }
 
-// marginsByEach gives the signed margins over the weighted sample by each of some variants, given the own fit's results there.
-func (a *assessment) marginsByEach(own [][]float64, fits func(training.Variants) []training.Function) (margins [][]float64) {
-	n := len(a.particles.Margins)
+var spareMargins = sync.Pool{New: func() any { return new([][]float64) }}
+
+// byEach applies f to the signed margins over the weighted sample by each of some variants, given the own fit's results there.
+func (a *assessment) byEach(own [][]float64, fits func(training.Variants) []training.Function, f func(margins []float64) []float64) [][]float64 {
+	n, room := len(a.particles.Margins), spareMargins.Get().(*[][]float64)
+	defer spareMargins.Put(room)
+	margins := (*room)[:0]
 	a.inPieces(n, func(from, to int) []float64 {
 		v := 0
-		for y := range a.variants(a.evaluator.InputsAt(colmajor.Window(a.particles.U, from, to)), colmajor.Window(own, from, to), fits) {
+		for y := range a.variants(a.evaluator.MoveTo(colmajor.Window(a.particles.U, from, to)), colmajor.Window(own, from, to), fits) {
 			if v == len(margins) {
-				margins = append(margins, make([]float64, n))
+				margins = slices.Grow(margins, 1)[:v+1]
+				margins[v] = append(margins[v][:0], make([]float64, n)...)
 			}
 			copy(margins[v][from:], a.signed(a.evaluator.With(a.completed(y))))
 			v++
 		}
 		return nil
 	})
-	return margins
+	*room = margins
+	return numeric.Map(margins, f)
 }
 
 // predict gives the results of the model in use.
