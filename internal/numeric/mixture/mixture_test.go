@@ -35,7 +35,7 @@ func TestWeightsRestoreTheStandardNormal(t *testing.T) {
 	m := Mixture{tilted, Spherical(1, []float64{-2, 0}, 0.5)}.With(0.4, Mixture{Spherical(7, []float64{0, 0}, 1.5)})
 	points := draw(m, 100_000, 1)
 	var mass, mean, product, square float64
-	for i, logWeight := range m.logWeights(points) {
+	for i, logWeight := range m.logWeights(colmajor.FromRows(points)) {
 		w, u := math.Exp(logWeight)/float64(len(points)), points[i]
 		mass, mean, product, square = mass+w, mean+w*u[0], product+w*u[0]*u[1], square+w*u[1]*u[1]
 	}
@@ -53,7 +53,7 @@ func TestFitCoversAMinorRegion(t *testing.T) {
 		for _, region := range truth {
 			fresh := draw(Mixture{region}, 500, 3)
 			// The mean of ln(true density / fitted density) over the region.
-			if loss := stat.Mean(fit.logWeights(fresh), nil) - stat.Mean(truth.logWeights(fresh), nil); !(loss < 2) {
+			if loss := stat.Mean(fit.logWeights(colmajor.FromRows(fresh)), nil) - stat.Mean(truth.logWeights(colmajor.FromRows(fresh)), nil); !(loss < 2) {
 				t.Errorf("%d variables: the region of share %v is drawn e^%.1f times too seldom", dim, region.share, loss)
 			}
 		}
@@ -67,7 +67,7 @@ func TestFitOfDegeneratePoints(t *testing.T) {
 	for _, n := range []int{1, 100} {
 		same := slices.Repeat([][]float64{{3, 4}}, n)
 		// A unit normal about (3, 4) has the log weight -25/2 there.
-		if got := Fit([2][][]float64{same, same[1:]}, 1).logWeights(same)[0]; !numeric.Within(got+12.5, 1e-9) {
+		if got := Fit([2][][]float64{same, same[1:]}, 1).logWeights(colmajor.FromRows(same))[0]; !numeric.Within(got+12.5, 1e-9) {
 			t.Errorf("%d equal points give the log weight %v", n, got)
 		}
 	}
