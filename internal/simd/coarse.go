@@ -170,7 +170,10 @@ func (c *coarsener) addPacked(l layer, column packedColumn) []Value {
 	return c.add(l, same)
 }
 
-func (c *coarsener) isPacked(column int) bool { return c.packed[column].largest > 0 }
+func (c *coarsener) isPacked(column int) bool {
+	_, is := c.packed[column]
+	return is
+}
 
 // narrowed makes the sums read packed columns only. Each float32 column has its usual range spread over the whole numbers.
 func (c *coarsener) narrowed(sums []Value) []Value {

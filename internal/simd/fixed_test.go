@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/adit-tunnel/adit/internal/numeric"
 )
 
 // tanhByLines defines what AVX-512 computes, with the lines at the end of some words.
@@ -221,6 +223,26 @@ func TestDrawsBeyondTheReachAreOutOfRange(t *testing.T) {
 	if beyond == 0 {
 		t.Error("no draw was beyond the reach")
 	}
+}
+
+// The first unit's error is infinite, and two layers on it is NaN. That must not spoil the units beside it.
+func TestAUnitThatDoesNotFitSpoilsNoOther(t *testing.T) {
+	eachKernel(t, func(t *testing.T, k *Kernel) {
+		b := NewBuilder(3)
+		values := b.Normals()
+		for _, weights := range [][][]float64{
+			{{1e5, 1e5, 0}, {1, 0.5, 0}, {0.3, -0.5, 0}, {0.7, -0.5, 0}},
+			{{1, -1, 1, 1}, {1, 1, 1, 1}, {0, 1, -1, 1}, {0, 1, 1, -1}},
+			{{1, -1, 1, 1}, {0, 0, 1, 1}},
+		} {
+			values = b.Tanh(numeric.Map(weights, func(row []float64) Value { return Sum(0, row, values) }))
+		}
+		if p, bounds := b.Coarse(k, values[1:]); p != nil {
+			if largest, _ := largestCoarseError(b, p, values[1]); !(largest <= bounds[0]) {
+				t.Errorf("the largest error is %g, and its bound %g", largest, bounds[0])
+			}
+		}
+	})
 }
 
 func TestCoarseDeclinesWhatDoesNotFit(t *testing.T) {
