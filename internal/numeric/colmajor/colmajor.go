@@ -100,9 +100,9 @@ func Window(x [][]float64, from, to int) [][]float64 {
 	return part
 }
 
-// Append adds more samples to x, which may be nil.
+// Append adds more samples to x. Either may be nil.
 func Append(x, more [][]float64) [][]float64 {
-	if x == nil {
+	if x == nil && len(more) > 0 {
 		x = make([][]float64, len(more))
 	}
 	for j, column := range more {

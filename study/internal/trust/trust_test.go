@@ -394,3 +394,16 @@ func TestARunPastedBackRoundedCountsOnceInTheTail(t *testing.T) {
 		t.Errorf("the tail ranks %d runs, and %d once each is there twice", once, got)
 	}
 }
+
+// Rule 3 needs a negative a, which no run may have. Beta is 5.374/√2 = 3.8, so the runs are all for its interval.
+func TestAPlanWithNoCheckRunsIsStillFilled(t *testing.T) {
+	model := fittedTo(t, "linear", doe.Factorial([][]float64{floats.Span(make([]float64, 7), 0.01, 9), floats.Span(make([]float64, 9), -6, 6)}), func(a, b float64) float64 { return a + b })
+	p := must(limitstates.New(limitstates.Definition{
+		Variables: []prob.Variable{normal("a", 3, 1), normal("b", 0, 1)}, Model: model, Limits: []limitstates.Limit{{Name: "g", G: "8.374 - y", TargetBeta: 3.8}},
+	}))
+	r := judgeLimit(t, p, 0, Options{Seed: 1})
+	runs := Plan([]Case{{Result: r.Result, Decision: r.Decision}}, 3)
+	if !r.ShortOfReach || len(runs) != 3 || runs[0].Check {
+		t.Errorf("got %+v: %s", runs, r.Reason)
+	}
+}
