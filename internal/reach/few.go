@@ -16,7 +16,7 @@ const fewInputs = 3
 
 // setFew lists the sums and differences of two or three inputs, or about directionCount of them if there are more. Among many inputs,
 // hardly any evenly spread direction is of that kind: a dozen corners can reach 99% of those, and leave a quarter of these open.
-// Equal weights are the hardest for a corner to reach, since every sign must be right.
+// A corner with the signs of such a sum reaches it with any weights.
 func (s *Space) setFew(random *rand.Rand) {
 	n := len(s.random)
 	if n <= fewInputs {

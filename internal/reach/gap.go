@@ -30,7 +30,7 @@ func (v *Survey) WidestGap(run [][]float64) *Gap {
 			best = &Gap{Depth: depth, along: d}
 		}
 	}
-	for k, d := range s.directions {
+	for k, d := range v.all[:len(s.directions)] {
 		offer(d, v.along[k])
 	}
 	// With many inputs the directions lie far apart, so a random search goes on from the best of them, or from the run's own.

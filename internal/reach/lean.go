@@ -1,7 +1,6 @@
 package reach
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -39,7 +38,7 @@ func (v *Survey) lean(directions []direction) (words string) {
 				leaning.points[i].gain = c * v.offset(j, v.runs[j][p.run])
 				leaning.points[i].radius += leaning.points[i].gain
 			}
-			slices.SortFunc(leaning.points, func(p, q point) int { return cmp.Compare(q.radius, p.radius) })
+			leaning.points = farthestFirst(leaning.points)
 			for k, along := range leaning.farthestOfEach(directions) {
 				if v.along[k] = min(v.along[k], along); along < lowest {
 					words = ", where " + v.Space.inputs[j].name + map[bool]string{true: " is high", false: " is low"}[c > 0]

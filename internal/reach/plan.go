@@ -50,7 +50,7 @@ type Hints struct {
 // Plan gives the inputs of the runs that would meet rule 3, the most useful first, or nil if none would help.
 // It is the greedy cover of Chvátal (1979), Mathematics of Operations Research 4(3), 233-235.
 func (v *Survey) Plan(h Hints) (runs [][]float64) {
-	p := planner{Survey: v, Hints: h, all: v.Space.all(), made: v.Space.place(v.here(v.runs), v.level)}
+	p := planner{Survey: v, Hints: h, made: v.Space.place(v.here(v.runs), v.level)}
 	p.sound = len(p.made)
 	if h.Failed != nil {
 		p.made = append(p.made, v.Space.place(v.here(h.Failed), v.level)...)
@@ -78,7 +78,6 @@ func (v *Survey) Plan(h Hints) (runs [][]float64) {
 type planner struct {
 	*Survey
 	Hints
-	all      []direction
 	open     []int   // of all
 	short    []int   // of the inputs' own Ends
 	made     []point // the sound runs, and then the failed ones
@@ -213,6 +212,10 @@ func (p *planner) candidates(aims []direction) (x [][]float64, worth []float64) 
 	worth = append(worth, slices.Repeat([]float64{1}, len(x[0])-len(worth))...)
 	if slices.ContainsFunc(s.feeds, func(f limitstates.Feed) bool { return f.Variable < 0 && f.Sources != nil }) {
 		x, worth = colmajor.Append(x, p.scattered()), append(worth, slices.Repeat([]float64{scatteredDiscount}, scatteredCount)...)
+	}
+	if s.mayFallShort() {
+		x = colmajor.Append(x, p.inputsWithinLimits(s.extremes(level+pastAtCorner)))
+		worth = append(worth, slices.Repeat([]float64{scatteredDiscount}, len(x[0])-len(worth))...)
 	}
 	var severe []bool
 	if p.Severe != nil {

@@ -35,15 +35,16 @@ type Survey struct {
 	Space  *Space
 	level  float64
 	runs   [][]float64
-	points []point   // of the runs, the farthest first
-	signs  []float64 // that each input keeps: 1, -1, or 0 for none
-	along  []float64 // how far they go in each of all the space's directions
+	points []point     // of the runs, the farthest first
+	signs  []float64   // that each input keeps: 1, -1, or 0 for none
+	all    []direction // of the space, stretched
+	along  []float64   // how far they go in each of those
 }
 
 // Survey measures some runs, given by their inputs in the model's units, against a level. There must be at least one.
 func (s *Space) Survey(runs [][]float64, level float64) *Survey {
 	known := s.latest.Load()
-	if known == nil || atBound(known.level) != atBound(level) || !slices.EqualFunc(known.runs, runs, slices.Equal) {
+	if known == nil || atBound(known.level) != atBound(level) || known.level != level && s.mayFallShort() || !slices.EqualFunc(known.runs, runs, slices.Equal) {
 		known = s.surveyDirections(colmajor.Clone(runs), level)
 		s.latest.Store(known)
 	}
@@ -59,10 +60,8 @@ func (s *Space) Survey(runs [][]float64, level float64) *Survey {
 
 // surveyDirections leaves out the inputs' own axes.
 func (s *Space) surveyDirections(runs [][]float64, level float64) *Survey {
-	v := &Survey{Space: s, level: level, runs: runs}
-	v.points = s.place(runs, level)
-	slices.SortFunc(v.points, func(p, q point) int { return cmp.Compare(q.radius, p.radius) })
-	all := s.all()
+	all := s.stretched(level)
+	v := &Survey{Space: s, level: level, runs: runs, all: all, points: farthestFirst(s.place(runs, level))}
 	v.along = v.farthestOfEach(all)
 	firstFew, firstAxis := len(s.directions), len(s.directions)+len(s.few)
 	if firstFew > 0 {
@@ -75,6 +74,11 @@ func (s *Space) surveyDirections(runs [][]float64, level float64) *Survey {
 	}
 	v.Ends = numeric.Map(ends, func(k int) judge.End { return judge.End{Beta: v.along[k], Along: s.describe(all[k])} })
 	return v
+}
+
+func farthestFirst(points []point) []point {
+	slices.SortFunc(points, func(p, q point) int { return cmp.Compare(q.radius, p.radius) })
+	return points
 }
 
 // measurer gives a function that is point.along for many directions, on the vector kernels. Its answer holds until its next call.

@@ -20,7 +20,7 @@ type SurrogateError struct {
 	PredictedWell int `json:"predicted_well"`
 	// Runs are the few that are nearest to those cases.
 	Runs []TailRun `json:"runs"`
-	// Reach is how many standard deviations out the runs go, along every axis and in 99% of all directions.
+	// Reach is how many standard deviations out the runs go, in the directions of rule 3.
 	Reach Number `json:"reach"`
 	// DirectionsReached is the share of the directions in which they go as far as the target.
 	DirectionsReached Number `json:"directions_reached"`

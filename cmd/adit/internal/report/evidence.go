@@ -22,7 +22,7 @@ func evidenceTable(r *study.Result) terminal.Table {
 	t := terminal.Table{
 		Title: "What the runs show", Header: []string{"Limit", "Runs in the tail", "Predicted well", "Reach", "Directions reached"},
 		Notes: []string{"The tail is the worst cases, whose probability is that of the target. For a pass, at least 2 runs there, " +
-			"and at least half, must be predicted well. The runs must also reach as many sd out as the target beta: along every axis, and in 99% of all directions."},
+			"and at least half, must be predicted well. The runs must also reach as many sd out as the target beta: along every axis, along any two or three inputs together, and in 99% of all directions."},
 	}
 	for _, l := range r.Limits {
 		if s := l.Surrogate; s != nil {
