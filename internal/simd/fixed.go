@@ -19,12 +19,13 @@ type fixedRoutines struct {
 	linear denseFunc // gives sums of packed columns as float32
 	// tanh shifts each such sum right, and packs the tanh of each two. The weights are followed by a tanhFit's lines, and each row's count.
 	tanh, paired denseFunc
+	mirrored     denseFunc // stands in for tanh where the fit has lines, if it is not nil
 
 	*tanhForm
 	productWork float64 // the time for the two products of a word, where one in float32 takes 1
 }
 
-var portableFixed = fixedRoutines{narrowGo, fixedLinearGo, fixedTanhGo(tanhBySeries), nil, &bySeries, 4}
+var portableFixed = fixedRoutines{narrowGo, fixedLinearGo, fixedTanhGo(tanhBySeries), nil, nil, &bySeries, 4}
 
 func saturate(x int64) int16 { return int16(min(max(x, math.MinInt16), math.MaxInt16)) }
 

@@ -1,6 +1,7 @@
 package simd
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -17,13 +18,29 @@ func tanhByLines(z int16, words []uint32) int16 {
 	return half(piece) + mulHigh(half(tanhPieces+piece), z)
 }
 
-var tanhs = map[*tanhForm]func(int16, []uint32) int16{&bySeries: tanhBySeries, &byLines: tanhByLines}
+// tanhByMirror defines what AVX2 computes where it has lines.
+func tanhByMirror(z int16, words []uint32) int16 {
+	number := func(list int) (n int16) {
+		for place := range 2 {
+			i := (2*list+place)*mirroredPieces + int(max(z, -1-z)>>11)
+			n |= int16(byte(words[len(words)-mirroredPieces+i/4]>>(i%4*8))) << (8 * place)
+		}
+		return n
+	}
+	return number(0)*int16(cmp.Compare(z, 0)) + mulHigh(number(1), z)
+}
+
+// referenceFor defines the routine that takes a fit.
+func referenceFor(fit tanhFit) func(int16, []uint32) int16 {
+	return map[int]func(int16, []uint32) int16{0: tanhBySeries, tanhPieces: tanhByLines, mirroredPieces: tanhByMirror}[len(fit.lines)]
+}
 
 // An argument stands for all that round to it, and the two at the ends also for all beyond them, up to the reach.
 func TestTanhKeepsToItsErrorForEveryArgument(t *testing.T) {
-	for form, tanh := range tanhs {
-		for _, reach := range []float64{0.1, 1.3, 2.49, 3.74, 3.76, 100} {
+	for _, form := range []tanhForm{bySeries, byLines, byMirror} {
+		for _, reach := range []float64{0.1, 1.3, 2.99, 3.74, 3.76, 100} {
 			fit, largest := form.fitFor(reach), 0.0
+			tanh := referenceFor(fit)
 			for z := math.MinInt16; z <= math.MaxInt16; z++ {
 				y, from, to := float64(tanh(int16(z), fit.lines)), (float64(z)-0.5)/fit.argument, (float64(z)+0.5)/fit.argument
 				switch z {
@@ -47,31 +64,37 @@ func TestTanhKeepsToItsErrorForEveryArgument(t *testing.T) {
 // withReference is k with the 16-bit routines in portable Go.
 func withReference(k *Kernel) *Kernel {
 	reference := *k
-	reference.fixed = fixedRoutines{narrowGo, fixedLinearGo, fixedTanhGo(tanhs[k.fixed.tanhForm]), nil, k.fixed.tanhForm, 1}
+	reference.fixed = fixedRoutines{narrowGo, fixedLinearGo, fixedTanhGo(referenceFor(k.fixed.fitFor(math.Inf(1)))), nil, fixedTanhGo(referenceFor(k.fixed.fitFor(1))), k.fixed.tanhForm, 1}
 	return &reference
 }
 
 func TestEveryArgumentGivesTheTanhOfTheReference(t *testing.T) {
 	eachKernel(t, func(t *testing.T, k *Kernel) {
-		const length = minLength
-		lines := k.fixed.fitFor(3).lines
-		tile, weights := guarded[float32](t, length), guarded[float32](t, 6+len(lines))
-		for z := math.MinInt16; z <= math.MaxInt16; z += length {
-			for i := range tile {
-				tile[i] = float32(min(z+i, math.MaxInt16))
-			}
-			want := slices.Clone(tile)
-			k.fixed.narrow(tile, []int32{0}, []float32{0, 0, 1, 0}, tile, 2, length, length)
-			copy(asWords(weights), slices.Concat([]uint32{0, 0, 1, 1}, lines, []uint32{0, 0}))
-			k.fixed.tanh(tile, []int32{0}, weights, tile, 2, length, length)
-			k.fixed.linear(tile, []int32{0}, weights[1:3], tile, 1, length, length)
-			for i, z := range want {
-				if y := float32(tanhs[k.fixed.tanhForm](int16(z), lines)); tile[i] != y {
-					t.Fatalf("the tanh of %g is %g, want %g", z, tile[i], y)
-				}
-			}
+		tryEveryArgument(t, k, k.fixed.tanh, k.fixed.fitFor(3.5))
+		if k.fixed.mirrored != nil {
+			tryEveryArgument(t, k, k.fixed.mirrored, k.fixed.fitFor(2))
 		}
 	})
+}
+
+func tryEveryArgument(t *testing.T, k *Kernel, routine denseFunc, fit tanhFit) {
+	const length = minLength
+	tile, weights, tanh := guarded[float32](t, length), guarded[float32](t, 6+len(fit.lines)), referenceFor(fit)
+	copy(asWords(weights), slices.Concat([]uint32{0, 0, 1, 1}, fit.lines, []uint32{0, 0}))
+	for z := math.MinInt16; z <= math.MaxInt16; z += length {
+		for i := range tile {
+			tile[i] = float32(min(z+i, math.MaxInt16))
+		}
+		want := slices.Clone(tile)
+		k.fixed.narrow(tile, []int32{0}, []float32{0, 0, 1, 0}, tile, 2, length, length)
+		routine(tile, []int32{0}, weights, tile, 2, length, length)
+		k.fixed.linear(tile, []int32{0}, weights[1:3], tile, 1, length, length)
+		for i, z := range want {
+			if y := float32(tanh(int16(z), fit.lines)); tile[i] != y {
+				t.Fatalf("the tanh of %g is %g, want %g", z, tile[i], y)
+			}
+		}
+	}
 }
 
 func network(b *Builder, random *rand.Rand, values []Value, widths ...int) []Value {

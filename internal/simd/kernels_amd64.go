@@ -113,6 +113,9 @@ func fixedTanhAVX2(tile []float32, inputs []int32, weights []float32, out []floa
 func fixedLinearAVX2(tile []float32, inputs []int32, weights []float32, out []float32, rows int, stride int, length int)
 
 //go:noescape
+func fixedMirroredAVX2(tile []float32, inputs []int32, weights []float32, out []float32, rows int, stride int, length int)
+
+//go:noescape
 func exp2AVX2(column []float32)
 
 //go:noescape

@@ -87,6 +87,8 @@ func (p *Program) addSteps(b *Builder, l layer, places []int) {
 			s.pairInputs(k.paired, false)
 		case l.activation == fixedTanh && k.fixed.paired != nil && worthPairingWords(l.sums[from:to]):
 			s.pairInputs(k.fixed.paired, true)
+		case l.lines != nil && k.fixed.mirrored != nil:
+			s.dense = k.fixed.mirrored
 		}
 		if l.activation == fixedTanh {
 			s.weights = append(s.weights, numeric.Map(slices.Concat(l.lines, l.shifts[from:to]), math.Float32frombits)...)

@@ -48,7 +48,6 @@ type (
 	finishing func(a denseArguments, sums [][]vector)
 )
 
-
 // denseFrom writes a loop for each number of rows, over the strips.
 func (s *instructionSet) denseFrom(name string, rowCounts []int, sums summing, finish finishing) {
 	s.begin(name, "func(tile []float32, inputs []int32, weights, out []float32, rows, stride, length int)")

@@ -31,14 +31,21 @@ func (s *instructionSet) fixedRoutines() {
 		s.release(products)
 	}}
 	s.fixedLayers("", apart)
+	if s == avx2 {
+		s.denseFrom("fixedMirrored", s.rowCounts(2), s.weightedSums(apart), s.fixedTanh(s.tanhByMirror))
+	}
 	if s == avx512 {
 		s.fixedLayers("VNNI", vnni)
-		s.denseFrom("fixedPaired", []int{8, 6}, s.pairedSums(vnni), s.fixedTanh)
+		s.denseFrom("fixedPaired", []int{8, 6}, s.pairedSums(vnni), s.fixedTanh(s.tanhByLines))
 	}
 }
 
 func (s *instructionSet) fixedLayers(suffix string, by arithmetic) {
-	s.denseFrom("fixedTanh"+suffix, s.rowCounts(2), s.weightedSums(by), s.fixedTanh)
+	form := s.tanhBySeries
+	if s == avx512 {
+		form = s.tanhByLines
+	}
+	s.denseFrom("fixedTanh"+suffix, s.rowCounts(2), s.weightedSums(by), s.fixedTanh(form))
 	s.denseFrom("fixedLinear"+suffix, s.rowCounts(1), s.weightedSums(by), s.storing(func(sums []vector, store func(vector)) {
 		for _, sum := range sums {
 			s.toFloat(sum, sum)
@@ -72,81 +79,4 @@ func (s *instructionSet) packRows(sums [][]vector) (packed [][]vector) {
 		s.release(order)
 	}
 	return packed
-}
-
-// fixedTanh shifts each row by its count at the end of the weights, and takes the tanh.
-func (s *instructionSet) fixedTanh(a denseArguments, sums [][]vector) {
-	end := s.load(Param("weights").Len())
-	s.scalar.address(Mem{Base: a.weights, Index: end, Scale: 4}, end)
-	for r, row := range sums {
-		s.combine(s.shiftSignedBy, Mem{Base: end, Disp: 4 * (r - len(sums))}, row, row)
-	}
-	if s == avx512 {
-		s.storing(s.tanhByLines(Mem{Base: end, Disp: -4 * len(sums)}))(a, s.packRows(sums))
-	} else {
-		s.tanhBySeries(a, s.packRows(sums))
-	}
-}
-
-// tanhByLines reads the levels and the slopes that end at some place.
-func (s *instructionSet) tanhByLines(end Mem) activation {
-	return func(all []vector, store func(vector)) {
-		tables := s.takeMany(4)
-		for i, v := range tables {
-			s.move(end.Offset((i-len(tables))*s.bytes), v)
-		}
-		for _, z := range all {
-			level, slope := s.take(), s.take()
-			VPSRLW(U8(10), z, level)
-			s.copy(level, slope)
-			VPERMI2W(tables[1], tables[0], level)
-			VPERMI2W(tables[3], tables[2], slope)
-			s.mulHigh16(slope, z, z)
-			s.add16(level, z, z)
-			store(z)
-			s.release(level, slope)
-		}
-		s.release(tables...)
-	}
-}
-
-// tanhBySeries keeps the arguments where the results will go, which leaves registers to work on all the vectors at once.
-func (s *instructionSet) tanhBySeries(a denseArguments, rows [][]vector) {
-	const minusHalf, degree, squarings = 0xc000c000, 4, 3
-	s.eachOutput(a, rows, func(z vector, out Mem) {
-		s.move(z, out)
-		s.abs16(z, z)
-	})
-	v := slices.Concat(rows...)
-	s.combine(s.add16, word(minusHalf), v, v)
-	p := s.takeMany(len(v))
-	s.combine(s.mulHigh16, coefficient("tanhSeries", degree), v, p)
-	for power := degree - 1; power >= 0; power-- {
-		s.combine(s.add16, coefficient("tanhSeries", power), p, p)
-		for i := 0; i < len(v) && power > 0; i++ {
-			s.mulHigh16(v[i], p[i], p[i])
-		}
-	}
-	for range squarings {
-		for _, q := range p {
-			s.mulHigh16(q, q, q)
-		}
-	}
-	s.combine(func(o ...Op) { s.sub16(o[1], o[0], o[2]) }, coefficient("tanhTop", 0), p, v)
-	s.release(p...)
-	s.eachOutput(a, rows, func(y vector, out Mem) {
-		s.withSign16(out, y, y)
-		s.move(y, out)
-	})
-	s.release(v...)
-}
-
-func (s *instructionSet) eachOutput(a denseArguments, rows [][]vector, do func(v vector, out Mem)) {
-	out := s.copyOf(a.out)
-	for _, row := range rows {
-		for i, v := range row {
-			do(v, Mem{Base: out, Disp: i * s.bytes})
-		}
-		s.scalar.add(a.stride, out)
-	}
 }
