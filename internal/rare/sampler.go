@@ -115,7 +115,6 @@ type rooms struct {
 
 var spareRooms = sync.Pool{New: func() any { return new(rooms) }}
 
-
 // batch returns room for n points, valid until the next call.
 func (w *worker) batch(n int) [][]float64 {
 	if len(w.room) != w.Dim || len(w.room[0]) < n {

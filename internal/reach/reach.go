@@ -102,7 +102,7 @@ func measurer(directions []direction) func(point) []float64 {
 // farthestOfEach is farthest for many directions.
 func (v *Survey) farthestOfEach(directions []direction) []float64 {
 	measure, farthest := measurer(directions), slices.Repeat([]float64{math.Inf(-1)}, len(directions))
-	open := 0 // no direction before this one can gain by a run that is no farther out than the next
+	open := 0 // the directions before this one are past the radius of every run that is left
 	for _, p := range v.points {
 		for open < len(farthest) && farthest[open] >= p.radius {
 			open++
