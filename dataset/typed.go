@@ -39,7 +39,8 @@ func (f *file) openTyped(content *io.SectionReader, isArrow bool, o grid.Options
 	if err != nil {
 		return nil, f.explain(s.format+" file", err)
 	}
-	if s.reader.Passing = o.Passing; s.reader.Width() == 0 {
+	s.reader.Passing = o.Passing
+	if s.reader.Width() == 0 {
 		return nil, fault.Inputf("%s has no column of plain numbers or text; write each quantity as a column of its own", f.path)
 	}
 	return s, nil

@@ -3,7 +3,6 @@ package rare
 import (
 	"fmt"
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -58,7 +57,6 @@ func (s *Sampler) proposal(routes []*route) mixture.Mixture {
 // importance starts a series of importance sampling about all that some routes have found. A replicate has so many draws.
 func (s *Sampler) importance(routes []*route, draws int64) *series {
 	q := s.proposal(routes)
-	weighers := sync.Pool{New: func() any { return q.NewWeigher() }}
 	return s.extend(&series{name: "importance sampling", cost: draws, room: 2 * s.Points, replicate: func(w *worker, keep bool) (float64, [][]float64) {
 		u := w.batch(int(draws))
 		q.Draw(w.random, u)
@@ -66,8 +64,8 @@ func (s *Sampler) importance(routes []*route, draws int64) *series {
 		if inside.size() == 0 {
 			return 0, nil
 		}
-		weigher := weighers.Get().(*mixture.Weigher)
-		defer weighers.Put(weigher)
+		weigher := q.NewWeigher()
+		defer weigher.Release()
 		weights := weigher.LogWeights(inside.u())
 		if s.HasReadings {
 			floats.Sub(weights, inside.misfits())

@@ -208,14 +208,17 @@ func (p *planner) candidates(aims []direction) (x [][]float64, worth []float64) 
 	// The more corners a covering array has, the more it saves, and the more of that is lost with one that is left out.
 	favoured := min(cornerDiscount*float64(len(p.covering)), mostFavoured)
 	moves, worth = append(moves, p.covering...), append(worth, slices.Repeat([]float64{favoured}, len(p.covering))...)
-	x = colmajor.Append(p.inputsAfter(moves), p.Offers)
-	worth = append(worth, slices.Repeat([]float64{1}, len(x[0])-len(worth))...)
+	x = p.inputsAfter(moves)
+	offer := func(runs [][]float64, each float64) {
+		x = colmajor.Append(x, runs)
+		worth = append(worth, slices.Repeat([]float64{each}, len(x[0])-len(worth))...)
+	}
+	offer(p.Offers, 1)
 	if slices.ContainsFunc(s.feeds, func(f limitstates.Feed) bool { return f.Variable < 0 && f.Sources != nil }) {
-		x, worth = colmajor.Append(x, p.scattered()), append(worth, slices.Repeat([]float64{scatteredDiscount}, scatteredCount)...)
+		offer(p.scattered(), scatteredDiscount)
 	}
 	if s.mayFallShort() {
-		x = colmajor.Append(x, p.inputsWithinLimits(s.extremes(level+pastAtCorner)))
-		worth = append(worth, slices.Repeat([]float64{scatteredDiscount}, len(x[0])-len(worth))...)
+		offer(p.inputsWithinLimits(s.extremes(level+pastAtCorner)), scatteredDiscount)
 	}
 	var severe []bool
 	if p.Severe != nil {

@@ -8,7 +8,7 @@ func assemblyKernels() []*Kernel {
 		exp2: exp2NEON, log: logNEON, lookUp: lookUpNEON, lookUpRoot: lookUpRootNEON,
 		gate: gateNEON, elu: eluNEON, softplus: softplusNEON, clamp: clampNEON, square: squareNEON,
 		compare: compareNEON, compareDouble: compareDoubleNEON, widen: widenNEON,
-		fixed:  fixedRoutines{narrowNEON, fixedLinearNEON, fixedTanhNEON, nil, nil, &bySeries, 3},
+		fixed:  fixedRoutines{narrowNEON, fixedLinearNEON, fixedTanhNEON, nil, nil, bySeries, 3},
 		double: doubleRoutines{subtractCombinationNEON, addExponentialNEON, addMatern32NEON, addMatern52NEON, addGaussianNEON},
 		matrix: matrixRoutines{subtractProductNEON, combineNEON, dotNEON, weightedSquaresNEON, addScaledNEON, multiplyNEON, affineNEON, logisticDoubleNEON},
 

@@ -21,11 +21,11 @@ type fixedRoutines struct {
 	tanh, paired denseFunc
 	mirrored     denseFunc // stands in for tanh where the fit has lines, if it is not nil
 
-	*tanhForm
+	tanhForm
 	productWork float64 // the time for the two products of a word, where one in float32 takes 1
 }
 
-var portableFixed = fixedRoutines{narrowGo, fixedLinearGo, fixedTanhGo(tanhBySeries), nil, nil, &bySeries, 4}
+var portableFixed = fixedRoutines{narrowGo, fixedLinearGo, fixedTanhGo(tanhBySeries), nil, nil, bySeries, 4}
 
 func saturate(x int64) int16 { return int16(min(max(x, math.MinInt16), math.MaxInt16)) }
 

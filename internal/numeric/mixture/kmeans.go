@@ -45,11 +45,7 @@ func assign(nearest []int, points, centres [][]float64) {
 	for i, u := range points {
 		least := math.Inf(1)
 		for c, centre := range centres {
-			d := halfSquares[c]
-			for j, x := range centre[:len(u)] { // a call of floats.Dot takes longer than a few products
-				d -= u[j] * x
-			}
-			if d < least {
+			if d := halfSquares[c] - floats.Dot(u, centre); d < least {
 				nearest[i], least = c, d
 			}
 		}

@@ -109,6 +109,6 @@ func sampledRatio(p *limitstates.Problem) float64 {
 	for _, column := range u {
 		gauss.Quantiles(column)
 	}
-	mean, sd := stat.MeanStdDev(numeric.Keep(p.NewEvaluator().At(u).LastMargins(), numeric.Finite), nil)
+	mean, sd := stat.MeanStdDev(numeric.OnlyFinite(p.NewEvaluator().At(u).LastMargins()), nil)
 	return bounded(mean / sd)
 }
